@@ -1,0 +1,37 @@
+#pragma once
+
+#include <compare>
+#include <cstddef>
+#include <functional>
+#include <string>
+#include <utility>
+
+namespace bide {
+
+// A name that cannot be mixed up with a name of something else. Empty means unset.
+template <class Tag>
+class Id {
+ public:
+  Id() = default;
+  explicit Id(std::string text) : text_(std::move(text)) {}
+
+  [[nodiscard]] const std::string& str() const { return text_; }
+  [[nodiscard]] bool empty() const { return text_.empty(); }
+
+  friend auto operator<=>(const Id&, const Id&) = default;
+
+ private:
+  std::string text_;
+};
+
+using QueueId = Id<struct QueueTag>;
+using TicketId = Id<struct TicketTag>;
+using PlayerId = Id<struct PlayerTag>;
+using MatchId = Id<struct MatchTag>;
+
+}  // namespace bide
+
+template <class Tag>
+struct std::hash<bide::Id<Tag>> {
+  std::size_t operator()(const bide::Id<Tag>& id) const { return hash<string>{}(id.str()); }
+};

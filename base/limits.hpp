@@ -1,0 +1,33 @@
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+
+#include "bide/base/time.hpp"
+
+namespace bide {
+
+// Every bound on what a client can make the server hold. docs/configuration.md explains each.
+struct Limits {
+  // Part of the protocol, and so the same on every server.
+  static constexpr std::size_t id_bytes = 128;
+  static constexpr std::size_t dimensions = 8;
+  static constexpr double coordinate = 1e9;
+  static constexpr double seconds = 1e9;
+
+  std::size_t message_bytes = std::size_t{64} << 10;
+  std::size_t nesting = 32;
+  std::size_t unanswered_messages = 1024;
+  std::size_t outbox_bytes = std::size_t{1} << 20;
+  std::size_t backend_outbox_bytes = std::size_t{128} << 20;
+
+  std::size_t tickets_per_queue = 2'000'000;
+  std::size_t remembered_tickets = 250'000;
+  Duration remember = std::chrono::minutes{5};
+
+  Duration handshake = std::chrono::seconds{10};
+  Duration idle = std::chrono::seconds{30};
+  Duration close = std::chrono::seconds{2};
+};
+
+}  // namespace bide

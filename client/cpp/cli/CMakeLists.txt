@@ -1,0 +1,7 @@
+bide_library(client_cli
+  SOURCES audit.cpp describe.cpp follow.cpp load.cpp
+  PUBLIC bide::client bide::trace
+  PRIVATE fmt::fmt nlohmann_json::nlohmann_json)
+
+add_executable(bide-client main.cpp)
+target_link_libraries(bide-client PRIVATE bide::client_cli bide_options CLI11::CLI11 fmt::fmt)

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <string>
+#include <unordered_map>
+#include <unordered_set>
+#include <vector>
+
+#include "bide/proto/messages.hpp"
+
+namespace bide::client {
+
+// Keeps the books of a load run from the clients' side alone, and notices when the server breaks a
+// promise. Ticket ids must be unique across all its connections.
+class Audit {
+ public:
+  void sent() { ++requests_; }
+  void received(const proto::Message& message, bool is_reply);
+
+  // Every request is answered, and no queue holds two tickets that could still meet.
+  [[nodiscard]] bool settled() const;
+  [[nodiscard]] bool is_open(const TicketId& ticket) const;
+  [[nodiscard]] std::size_t ended() const { return matched_ + cancelled_ + expired_; }
+
+  [[nodiscard]] bool was_refused(proto::ErrorCode code) const { return errors_.contains(code); }
+  [[nodiscard]] bool passed() const;
+  [[nodiscard]] std::string text(double seconds) const;
+  [[nodiscard]] std::string json(double seconds) const;
+
+ private:
+  struct Refusals {
+    std::size_t count = 0;
+    std::string first;
+  };
+
+  bool end(const proto::Subject& event);
+  void add(const proto::Match& match);
+
+  std::size_t requests_ = 0;
+  std::size_t replies_ = 0;
+  std::unordered_map<TicketId, bool> open_;
+  std::map<QueueId, std::unordered_set<TicketId>> waiting_;
+  std::size_t matched_ = 0;
+  std::size_t cancelled_ = 0;
+  std::size_t expired_ = 0;
+  std::size_t violations_ = 0;
+  std::map<proto::ErrorCode, Refusals> errors_;
+
+  std::unordered_set<MatchId> matches_;
+  std::unordered_set<TicketId> seated_;
+  proto::Cost cost_;
+  std::vector<double> waits_s_;
+};
+
+}  // namespace bide::client

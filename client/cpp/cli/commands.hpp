@@ -1,0 +1,35 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+
+#include "bide/client/url.hpp"
+#include "bide/proto/requests.hpp"
+#include "bide/trace/generate.hpp"
+
+// One function for each command of `bide-client`. Each says whether all went well.
+namespace bide::client {
+
+struct Common {
+  std::string url{default_url};
+  bool json = false;
+};
+
+bool join(const Common& common, const proto::Join& request);
+
+// Stops after `count` messages, unless that is zero.
+bool watch(const Common& common, const proto::Subscribe& request, std::size_t count);
+
+struct LoadOptions {
+  std::string trace;  // If empty, `traffic` is generated.
+  trace::Traffic traffic;
+  std::string queue = "duel";
+  double speed = 1;
+  std::size_t connections = 8;
+  bool as_players = false;
+  double drain_s = 300;
+};
+
+bool load(const Common& common, const LoadOptions& options);
+
+}  // namespace bide::client

@@ -1,0 +1,92 @@
+#include "bide/client_cli/describe.hpp"
+
+#include <vector>
+
+#include <fmt/format.h>
+
+#include "bide/base/text.hpp"
+#include "bide/proto/names.hpp"
+
+namespace bide::client {
+namespace {
+
+std::string line(std::string_view label, const std::string& text) {
+  return fmt::format("{:<10} {}\n", label, printable(text));
+}
+
+template <class Event>
+std::string line(const Event& event, const std::string& text) {
+  return line(Event::type, fmt::format("{}: {}", event.queue.str(), text));
+}
+
+std::string say(const proto::Queued& queued) {
+  return line(queued,
+              fmt::format("{} waits on ticket {}", queued.player.str(), queued.ticket.str()));
+}
+
+std::string say(const proto::Cancelled& cancelled) {
+  return line(cancelled,
+              fmt::format("{} left after {:.1f} s ({})", cancelled.player.str(),
+                          to_seconds(cancelled.waited), proto::name_of(cancelled.reason)));
+}
+
+std::string say(const proto::Expired& expired) {
+  return line(expired, fmt::format("{} timed out after {:.1f} s", expired.player.str(),
+                                   to_seconds(expired.waited)));
+}
+
+std::string say(const proto::Matched& matched) {
+  std::vector<std::string> teams;
+  for (const auto& team : matched.match->teams) {
+    std::vector<std::string> seats;
+    seats.reserve(team.size());
+    for (const proto::Seat& seat : team) {
+      seats.push_back(fmt::format("{} ({}, waited {:.1f} s)", seat.player.str(),
+                                  fmt::join(seat.skill.point(), " "), to_seconds(seat.waited)));
+    }
+    teams.push_back(fmt::format("{}", fmt::join(seats, ", ")));
+  }
+  const proto::Cost& cost = matched.match->cost;
+  return line(matched,
+              fmt::format("{}, cost {:.1f} = gap {:.1f} + waiting {:.1f}", fmt::join(teams, " vs "),
+                          cost.total(), cost.distance, cost.waiting));
+}
+
+std::string say(const proto::Metrics& metrics) {
+  std::string lines;
+  for (const auto& [id, queue] : metrics.queues) {
+    if (queue.tickets == 0) continue;
+    std::string text = fmt::format("{}: {} waiting of {}", id.str(), queue.waiting, queue.tickets);
+    if (queue.matches) text += fmt::format(", {} matches", *queue.matches);
+    if (queue.mean_gap) text += fmt::format(", mean gap {:.1f}", *queue.mean_gap);
+    if (queue.mean_wait) text += fmt::format(", mean wait {:.1f} s", to_seconds(*queue.mean_wait));
+    if (queue.cost) text += fmt::format(", cost {:.1f}", queue.cost->total());
+    lines += line(proto::Metrics::type, text);
+  }
+  return lines;
+}
+
+std::string say(const proto::Error& error) {
+  return line(proto::Error::type, fmt::format("{}: {}", proto::name_of(error.code), error.message));
+}
+
+std::string say(const proto::Subscribed& subscribed) {
+  return line(proto::Subscribed::type,
+              subscribed.queue.empty() ? "to every queue" : "to " + subscribed.queue.str());
+}
+
+std::string say(const proto::Welcome& welcome) {
+  return line(proto::Welcome::type, welcome.player.str());
+}
+
+std::string say(const proto::Status& status) {
+  return line(proto::Status::type, fmt::format("{} tickets", status.tickets.size()));
+}
+
+}  // namespace
+
+std::string describe(const proto::Message& message) {
+  return std::visit([](const auto& alternative) { return say(alternative); }, message);
+}
+
+}  // namespace bide::client

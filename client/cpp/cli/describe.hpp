@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+#include "bide/proto/messages.hpp"
+
+namespace bide::client {
+
+// A message in words, safe to print on a terminal. Each line ends with a newline.
+std::string describe(const proto::Message& message);
+
+}  // namespace bide::client

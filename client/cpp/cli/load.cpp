@@ -1,0 +1,142 @@
+#include <chrono>
+#include <exception>
+#include <map>
+#include <memory>
+#include <utility>
+
+#include <boost/asio/co_spawn.hpp>
+#include <boost/asio/io_context.hpp>
+#include <boost/asio/steady_timer.hpp>
+#include <boost/asio/use_awaitable.hpp>
+#include <fmt/core.h>
+
+#include "bide/base/open_files.hpp"
+#include "bide/base/progress.hpp"
+#include "bide/client/connection.hpp"
+#include "bide/client_cli/audit.hpp"
+#include "bide/client_cli/commands.hpp"
+
+namespace bide::client {
+namespace {
+
+namespace asio = boost::asio;
+using std::chrono::steady_clock;
+
+// Plays a trace open-loop: each request goes out at its time, whatever has come back so far.
+class Load {
+ public:
+  Load(std::string url, const LoadOptions& options, trace::Trace trace)
+      : url_(std::move(url)), options_(options), trace_(std::move(trace)) {}
+
+  const Audit& run() {
+    start(play());
+    context_.run();
+    bar_.clear();
+    return audit_;
+  }
+
+ private:
+  void start(asio::awaitable<void> task) {
+    asio::co_spawn(context_, std::move(task), [](const std::exception_ptr& error) {
+      if (error) std::rethrow_exception(error);
+    });
+  }
+
+  asio::awaitable<void> play() {
+    asio::steady_timer timer{context_};
+    const auto started = steady_clock::now();
+    const Instant first = trace_.entries.front().time;
+    for (trace::Entry& entry : trace_.entries) {
+      const double due_s = std::min(to_seconds(entry.time - first) / options_.speed, 1e9);
+      timer.expires_at(started + from_seconds(due_s));
+      co_await timer.async_wait(asio::use_awaitable);
+      send(entry);
+      bar_("playing", &entry - trace_.entries.data(), trace_.entries.size());
+    }
+
+    const auto deadline = steady_clock::now() + from_seconds(options_.drain_s);
+    while (!audit_.settled() && steady_clock::now() < deadline) {
+      bar_("waiting for the last matches", audit_.ended(), line_of_.size());
+      timer.expires_after(std::chrono::milliseconds{20});
+      co_await timer.async_wait(asio::use_awaitable);
+    }
+    context_.stop();
+  }
+
+  void send(trace::Entry& entry) {
+    TicketId ticket;
+    if (auto* join = std::get_if<proto::Join>(&entry.request)) {
+      if (join->ticket.empty()) join->ticket = TicketId{fmt::format("line-{}", entry.line)};
+      if (options_.as_players) join->player = {};
+      ticket = join->ticket;
+    } else if (const auto* cancel = std::get_if<proto::Cancel>(&entry.request)) {
+      ticket = cancel->ticket;
+    } else {
+      return;
+    }
+    // Whatever concerns one ticket goes over one connection.
+    const std::size_t turn = line_of_.size();
+    const std::size_t line =
+        line_of_.try_emplace(ticket, options_.as_players ? turn : turn % options_.connections)
+            .first->second;
+    if (!lines_.contains(line)) {
+      if (options_.as_players && line != turn) return;  // That player has gone to its match.
+      lines_.emplace(line, std::make_unique<Connection>(context_.get_executor()));
+      start(listen(line));
+    }
+    lines_.at(line)->send(entry.request, {.text = std::to_string(entry.line), .is_number = true});
+    audit_.sent();
+    ++unanswered_[line];
+  }
+
+  asio::awaitable<void> listen(std::size_t line) {
+    Connection& connection = *lines_.at(line);
+    co_await connection.open(url_);
+    for (bool needed = true; needed;) {
+      const Received received = co_await connection.receive();
+      const bool is_reply = !received.envelope.ref.empty();
+      audit_.received(received.message, is_reply);
+      unanswered_[line] -= is_reply ? 1 : 0;
+      const proto::Subject* event = proto::subject_of(received.message);
+      needed = !options_.as_players || unanswered_[line] > 0 ||
+               (event != nullptr && audit_.is_open(event->ticket));
+    }
+    lines_.erase(line);
+  }
+
+  std::string url_;
+  const LoadOptions& options_;
+  trace::Trace trace_;
+  Audit audit_;
+  ProgressBar bar_;
+  asio::io_context context_{1};
+  std::map<TicketId, std::size_t> line_of_;
+  std::map<std::size_t, std::unique_ptr<Connection>> lines_;
+  std::map<std::size_t, std::size_t> unanswered_;
+};
+
+}  // namespace
+
+bool load(const Common& common, const LoadOptions& options) {
+  trace::Trace trace =
+      options.trace.empty() ? trace::generate(options.traffic) : trace::load(options.trace);
+  for (const auto& note : trace.notes)
+    fmt::print(stderr, "bide-client: {}: {}\n", trace.name, note);
+  trace::default_queue(trace, QueueId{options.queue});
+  raise_open_file_limit();
+
+  const auto started = steady_clock::now();
+  Load load{common.url, options, std::move(trace)};
+  const Audit& audit = load.run();
+  const double seconds = std::chrono::duration<double>(steady_clock::now() - started).count();
+  fmt::print("{}", common.json ? audit.json(seconds) : audit.text(seconds));
+  if (audit.was_refused(proto::ErrorCode::forbidden)) {
+    fmt::print(stderr, "bide-client: without the backend role, pass --as-players\n");
+  } else if (!audit.settled()) {
+    fmt::print(stderr, "bide-client: tickets were still waiting after --drain {} seconds\n",
+               options.drain_s);
+  }
+  return audit.passed();
+}
+
+}  // namespace bide::client

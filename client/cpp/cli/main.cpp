@@ -1,0 +1,137 @@
+#include <exception>
+#include <string>
+#include <vector>
+
+#include <CLI/CLI.hpp>
+#include <fmt/core.h>
+
+#include "bide/base/limits.hpp"
+#include "bide/base/text.hpp"
+#include "bide/base/version.hpp"
+#include "bide/client_cli/commands.hpp"
+#include "bide/proto/names.hpp"
+
+namespace bide::client {
+namespace {
+
+// CLI11's own range lets "nan" through.
+CLI::Validator between(double least, double most) {
+  const auto objection = [least, most](const std::string& text) -> std::string {
+    const auto number = parse_number(text);
+    if (number && *number >= least && *number <= most) return "";
+    return fmt::format("takes a number from {} to {}, not {}", least, most, quote(text));
+  };
+  return {objection, ""};
+}
+
+template <class Tag>
+CLI::Option* add_id(CLI::App& command, const char* flag, Id<Tag>& id, const char* help) {
+  return command.add_option_function<std::string>(
+      flag, [&id](const std::string& text) { id = Id<Tag>{text}; }, help);
+}
+
+class CommandLine {
+ public:
+  CommandLine() {
+    app_.set_version_flag("--version", fmt::format("bide-client {}", version()));
+    app_.require_subcommand(0, 1);
+    add_join();
+    add_watch();
+    add_load();
+  }
+
+  int run(int argc, char** argv) {
+    try {
+      app_.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+      return app_.exit(error) == 0 ? 0 : 2;
+    }
+    if (!app_.get_subcommands().empty()) return succeeded_ ? 0 : 1;
+    fmt::print(stderr, "{}", app_.help());
+    return 2;
+  }
+
+ private:
+  CLI::App& command(const char* name, const char* description) {
+    CLI::App& command = *app_.add_subcommand(name, description);
+    command.add_option("--url", common_.url, "The server")
+        ->envname("BIDE_URL")
+        ->capture_default_str();
+    command.add_flag("--json", common_.json, "Print JSON, one object a line");
+    return command;
+  }
+
+  void add_join() {
+    CLI::App& join = command("join", "Enter a queue, and wait for the outcome");
+    const auto coordinate = between(-Limits::coordinate, Limits::coordinate);
+    add_id(join, "--queue", join_.queue, "The queue (duel)");
+    add_id(join, "--player", join_.player, "Join as this player. Needs the backend role");
+    add_id(join, "--ticket", join_.ticket, "An id for the ticket");
+    join.add_option("--rating", join_.skill.rating, "The player's rating")->check(coordinate);
+    join.add_option("--position", join_.skill.position, "Or coordinates, such as 1500,20")
+        ->delimiter(',')
+        ->check(coordinate);
+    join.add_option_function<double>(
+            "--timeout", [this](double seconds) { join_.timeout = from_seconds(seconds); },
+            "Give up after this many seconds")
+        ->check(between(0, Limits::seconds));
+    join.callback([this] { succeeded_ = client::join(common_, join_); });
+  }
+
+  void add_watch() {
+    CLI::App& watch = command("watch", "Print decisions and metrics as they come");
+    add_id(watch, "--queue", subscribe_.queue, "Only this queue");
+    constexpr auto spellings = names(proto::Topic{});
+    const auto set_topics = [this](const std::vector<std::string>& topics) {
+      subscribe_.topics.clear();
+      for (const std::string& name : topics) {
+        if (const auto topic = proto::from_name<proto::Topic>(name))
+          subscribe_.topics.push_back(*topic);
+      }
+    };
+    watch.add_option_function<std::vector<std::string>>("--topics", set_topics, "What to follow")
+        ->delimiter(',')
+        ->check(CLI::IsMember(std::vector<std::string>(spellings.begin(), spellings.end())));
+    watch.add_option("--count", count_, "Stop after this many messages");
+    watch.callback([this] { succeeded_ = client::watch(common_, subscribe_, count_); });
+  }
+
+  void add_load() {
+    CLI::App& load = command("load", "Play a trace or generated arrivals, and check the outcome");
+    load.option_defaults()->always_capture_default();
+    auto* trace = load.add_option("trace", load_.trace, "CSV with time,id,rating, or JSON Lines");
+    const auto number = [&load](const char* flag, auto& value, double least, const char* help) {
+      return load.add_option(flag, value, help)->check(between(least, 1e8));
+    };
+    load.add_option("--queue", load_.queue, "The queue for joins that name none");
+    number("--speed", load_.speed, 0.001, "Play this many times faster");
+    number("--connections", load_.connections, 1, "Backend connections to share the players");
+    load.add_flag("--as-players", load_.as_players, "Open a connection for each player instead");
+    number("--drain", load_.drain_s, 0, "Seconds to wait for outcomes after the last request");
+
+    trace::Traffic& traffic = load_.traffic;
+    number("--players", traffic.players, 1, "Without a trace: how many")->excludes(trace);
+    number("--rate", traffic.per_second, 0.001, "Arrivals a second")->excludes(trace);
+    number("--spread", traffic.rating_spread, 0, "The ratings' deviation")->excludes(trace);
+    number("--seed", traffic.seed, 0, "For other arrivals")->excludes(trace);
+    load.callback([this] { succeeded_ = client::load(common_, load_); });
+  }
+
+  CLI::App app_{"bide-client: talks to a bide server", "bide-client"};
+  Common common_;
+  proto::Join join_{.queue = QueueId{"duel"}};
+  proto::Subscribe subscribe_{.topics = {proto::Topic::decisions, proto::Topic::metrics}};
+  std::size_t count_ = 0;
+  LoadOptions load_;
+  bool succeeded_ = false;
+};
+
+}  // namespace
+}  // namespace bide::client
+
+int main(int argc, char** argv) try {
+  return bide::client::CommandLine{}.run(argc, argv);
+} catch (const std::exception& error) {
+  fmt::print(stderr, "bide-client: {}\n", error.what());
+  return 1;
+}

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace bide::client {
+
+inline constexpr std::string_view default_url = "ws://127.0.0.1:7400/v1/ws";
+
+struct Url {
+  std::string authority;  // Host and port as they were written.
+  std::string host;
+  std::string port;
+  std::string path;
+
+  // Takes ws://HOST[:PORT][/PATH] or HOST[:PORT]. The port is 80 after ws:// and 7400 without it,
+  // and the path is /v1/ws. Throws ConnectionError.
+  static Url parse(std::string_view text);
+};
+
+}  // namespace bide::client

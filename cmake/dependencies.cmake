@@ -1,0 +1,16 @@
+find_package(Boost 1.81 REQUIRED)
+find_package(CLI11 REQUIRED)
+find_package(date REQUIRED)
+find_package(fmt REQUIRED)
+find_package(nlohmann_json 3.11 REQUIRED)
+find_package(OpenSSL 3 REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(Threads REQUIRED)
+find_package(tomlplusplus REQUIRED)
+find_package(utf8cpp REQUIRED)
+
+# prometheus-cpp's own CMake package insists on its HTTP server and client, which bide does not use.
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(prometheus REQUIRED IMPORTED_TARGET prometheus-cpp-core)
+pkg_check_modules(lemon REQUIRED IMPORTED_TARGET lemon)
+find_library(CSV_LIBRARY csv REQUIRED)

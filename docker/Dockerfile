@@ -1,0 +1,21 @@
+# From the root of the checkout: docker build -t bide -f docker/Dockerfile .
+ARG BASE=debian:12-slim
+
+FROM ${BASE} AS build
+WORKDIR /src
+COPY tools/install tools/
+RUN tools/install build
+COPY . .
+RUN cmake -S . -B build -G Ninja -DCMAKE_BUILD_TYPE=Release -DBIDE_TESTS=OFF \
+ && cmake --build build --parallel "$(nproc)" --target bide bide-client \
+ && tools/gather-root /image build/bin/bide build/bin/bide-client \
+ && install -D --mode=644 LICENSE /image/usr/share/doc/bide/copyright
+
+FROM scratch
+COPY --from=build /image /
+USER 65532:65532
+ENV PATH=/usr/local/bin BIDE_SERVER_LISTEN=0.0.0.0:7400
+EXPOSE 7400
+HEALTHCHECK --interval=10s --timeout=5s --start-period=5s CMD ["bide", "check-health"]
+ENTRYPOINT ["bide"]
+CMD ["serve"]

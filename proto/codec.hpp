@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <variant>
+
+#include "bide/base/limits.hpp"
+#include "bide/proto/messages.hpp"
+#include "bide/proto/requests.hpp"
+
+namespace bide::proto {
+
+std::string encode(const Request& request, const Ref& ref = {});
+std::string encode(const Message& message, const Envelope& envelope = {});
+
+struct DecodedRequest {
+  std::variant<Request, Error> result;
+  Ref ref;  // Set even beside an error, if it could be read.
+};
+
+DecodedRequest decode_request(std::string_view bytes, const Limits& limits = {});
+
+struct DecodedMessage {
+  Message message;
+  Envelope envelope;
+};
+
+// Nothing for a type of message that this release does not know, which a client should pass over.
+// Throws std::runtime_error if the bytes are not a message at all.
+std::optional<DecodedMessage> decode_message(std::string_view bytes);
+
+}  // namespace bide::proto

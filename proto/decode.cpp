@@ -1,0 +1,58 @@
+#include <limits>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "bide/proto/codec.hpp"
+#include "bide/proto/json_reader.hpp"
+
+namespace bide::proto {
+namespace {
+
+template <class... Types>
+std::vector<std::string> types_of(const std::variant<Types...>& /*tag*/) {
+  return {std::string{Types::type}...};
+}
+
+TicketId ticket_named_by(const Request& request) {
+  return std::visit(
+      [](const auto& alternative) {
+        if constexpr (requires { alternative.ticket; }) return alternative.ticket;
+        return TicketId{};
+      },
+      request);
+}
+
+}  // namespace
+
+DecodedRequest decode_request(std::string_view bytes, const Limits& limits) {
+  Request request;
+  Ref ref;
+  try {
+    JsonReader::parse(bytes, limits.nesting, [&](JsonReader& reader) {
+      reader.optional("ref", ref);
+      if (reader.read_typed(request)) return;
+      std::string type;
+      reader.required("type", type);
+      throw Unreadable(
+          ErrorCode::unknown_type,
+          fmt::format("\"type\" takes {}, not {}", one_of(types_of(request)), quote(type)));
+    });
+  } catch (const Unreadable& fault) {
+    return {Error{fault.code, fault.what(), ticket_named_by(request)}, std::move(ref)};
+  }
+  return {std::move(request), std::move(ref)};
+}
+
+std::optional<DecodedMessage> decode_message(std::string_view bytes) {
+  DecodedMessage decoded;
+  bool known = false;
+  JsonReader::parse(bytes, std::numeric_limits<std::size_t>::max(), [&](JsonReader& reader) {
+    known = reader.read_typed(decoded.message);
+    if (known) fields(reader, decoded.envelope);
+  });
+  if (!known) return std::nullopt;
+  return decoded;
+}
+
+}  // namespace bide::proto

@@ -1,0 +1,20 @@
+#include <utility>
+
+#include "bide/proto/codec.hpp"
+#include "bide/proto/json_writer.hpp"
+
+namespace bide::proto {
+
+std::string encode(const Request& request, const Ref& ref) {
+  JsonWriter writer;
+  writer.write(request, {.ref = ref});
+  return std::move(writer).text();
+}
+
+std::string encode(const Message& message, const Envelope& envelope) {
+  JsonWriter writer;
+  writer.write(message, envelope);
+  return std::move(writer).text();
+}
+
+}  // namespace bide::proto

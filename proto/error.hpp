@@ -1,0 +1,50 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "bide/base/id.hpp"
+
+namespace bide::proto {
+
+enum class ErrorCode : std::uint8_t {
+  unknown,  // Never sent: how a client reads a code from a newer server.
+  malformed_json,
+  invalid_utf8,
+  too_deep,
+  unknown_type,
+  missing_field,
+  invalid_field,
+  out_of_range,
+  unknown_queue,
+  unknown_ticket,
+  forbidden,
+  already_queued,
+  ticket_conflict,
+  too_late,
+  queue_full,
+  too_large,
+  slow_reader,
+  replaced,
+  shutting_down,
+};
+
+constexpr auto names(ErrorCode /*tag*/) {
+  return std::to_array<std::string_view>(
+      {"unknown", "malformed_json", "invalid_utf8", "too_deep", "unknown_type", "missing_field",
+       "invalid_field", "out_of_range", "unknown_queue", "unknown_ticket", "forbidden",
+       "already_queued", "ticket_conflict", "too_late", "queue_full", "too_large", "slow_reader",
+       "replaced", "shutting_down"});
+}
+
+struct Error {
+  static constexpr std::string_view type = "error";
+  ErrorCode code{};
+  std::string message;
+  TicketId ticket;     // The ticket that the refused request named, if any.
+  bool fatal = false;  // The server closes the connection next.
+};
+
+}  // namespace bide::proto

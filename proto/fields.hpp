@@ -1,0 +1,171 @@
+#pragma once
+
+#include <limits>
+
+#include "bide/base/limits.hpp"
+#include "bide/proto/messages.hpp"
+
+// The fields of every message, stated once for both directions. `Io` is JsonReader or JsonWriter:
+// `required` fields are always there, `optional` ones are left out when unset or empty, and
+// `derived` ones are only written.
+namespace bide::proto {
+
+// What a reader accepts. For a list, the range binds each element.
+struct Bounds {
+  double least = std::numeric_limits<double>::lowest();
+  double most = std::numeric_limits<double>::max();
+  std::size_t elements = std::numeric_limits<std::size_t>::max();
+};
+
+inline constexpr Bounds coordinates{-Limits::coordinate, Limits::coordinate, Limits::dimensions};
+inline constexpr Bounds time_span{0, Limits::seconds};
+
+// `Type&` to a reader and `const Type&` to a writer.
+template <class Io, class Type>
+using Of = typename Io::template Access<Type>;
+
+template <class Io>
+void fields(Io& io, Of<Io, Envelope> m) {
+  io.optional("ref", m.ref);
+  io.optional("topic", m.topic);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Skill> m) {
+  io.optional("rating", m.rating, coordinates);
+  io.optional("position", m.position, coordinates);
+}
+
+// Requests
+
+template <class Io>
+void fields(Io& io, Of<Io, Hello> m) {
+  io.optional("resume", m.resume);
+}
+
+template <class Io>
+void fields(Io& /*io*/, Of<Io, GetStatus> /*m*/) {}
+
+template <class Io>
+void fields(Io& io, Of<Io, Join> m) {
+  io.optional("ticket", m.ticket);
+  io.optional("queue", m.queue);  // The lobby asks for it, since it can list the choices.
+  io.optional("player", m.player);
+  io.optional("timeout_s", m.timeout, time_span);
+  fields(io, m.skill);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Cancel> m) {
+  io.required("ticket", m.ticket);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Subscribe> m) {
+  io.required("topics", m.topics, {.elements = 16});
+  io.optional("queue", m.queue);
+}
+
+// Events
+
+template <class Io>
+void subject(Io& io, Of<Io, Subject> m) {
+  io.required("time", m.time);
+  io.required("queue", m.queue);
+  io.optional("ticket", m.ticket);
+  io.optional("player", m.player);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Queued> m) {
+  subject(io, m);
+  fields(io, m.skill);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Cancelled> m) {
+  subject(io, m);
+  io.required("reason", m.reason);
+  io.required("waited_s", m.waited);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Expired> m) {
+  subject(io, m);
+  io.required("waited_s", m.waited);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Cost> m) {
+  io.required("distance", m.distance);
+  io.required("waiting", m.waiting);
+  io.derived("total", m.total());
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Seat> m) {
+  io.required("player", m.player);
+  io.required("ticket", m.ticket);
+  fields(io, m.skill);
+  io.required("waited_s", m.waited);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Matched> m) {
+  subject(io, m);
+  auto& match = io.pointee(m.match);
+  io.required("match", match.id);
+  io.required("teams", match.teams);
+  io.required("cost", match.cost);
+}
+
+// Other messages from the server
+
+template <class Io>
+void fields(Io& io, Of<Io, Error> m) {
+  io.required("code", m.code);
+  io.required("message", m.message);
+  io.optional("ticket", m.ticket);
+  io.optional("fatal", m.fatal);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Welcome> m) {
+  io.required("player", m.player);
+  io.required("resume", m.resume);
+  io.required("tickets", m.tickets);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Status> m) {
+  io.required("tickets", m.tickets);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Subscribed> m) {
+  io.required("topics", m.topics);
+  io.optional("queue", m.queue);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, QueueMetrics> m) {
+  io.required("kind", m.kind);
+  io.required("policy", m.policy);
+  io.required("waiting", m.waiting);
+  io.required("tickets", m.tickets);
+  io.required("cancelled", m.cancelled);
+  io.required("expired", m.expired);
+  io.optional("mean_wait_s", m.mean_wait);
+  io.optional("matches", m.matches);
+  io.optional("cost", m.cost);
+  io.optional("mean_gap", m.mean_gap);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Metrics> m) {
+  io.required("time", m.time);
+  io.required("connections", m.connections);
+  io.required("queues", m.queues);
+}
+
+}  // namespace bide::proto

@@ -1,0 +1,216 @@
+#include "bide/proto/json_reader.hpp"
+
+#include <cmath>
+#include <utility>
+
+#include <fmt/core.h>
+#include <nlohmann/json.hpp>
+
+namespace bide::proto {
+namespace {
+
+using nlohmann::json;
+
+// Up to here a double holds every whole number.
+constexpr double largest_exact = 0x1p53;
+
+bool nests_deeper_than(std::string_view text, std::size_t limit) {
+  std::size_t depth = 0;
+  bool in_string = false;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    const char c = text[i];
+    if (c == '"') {
+      in_string = !in_string;
+    } else if (in_string) {
+      i += c == '\\' ? 1 : 0;
+    } else if (c == '{' || c == '[') {
+      if (++depth > limit) return true;
+    } else if ((c == '}' || c == ']') && depth > 0) {
+      --depth;
+    }
+  }
+  return false;
+}
+
+// The library's explanation without its prefix, "[json.exception.kind.number] ".
+std::string explanation(const json::exception& error) {
+  const std::string_view what = error.what();
+  return printable(truncate(what.substr(what.find(']') + 2), 200));
+}
+
+json parse_document(std::string_view bytes, std::size_t nesting) {
+  while (bytes.ends_with('\0')) bytes.remove_suffix(1);
+  if (const auto at = find_invalid_utf8(bytes)) {
+    throw Unreadable(ErrorCode::invalid_utf8, fmt::format("byte {} is not valid UTF-8", *at));
+  }
+  // The library would stop at a NUL, and silently drop whatever follows it.
+  if (const auto at = bytes.find('\0'); at != std::string_view::npos) {
+    throw Unreadable(ErrorCode::malformed_json,
+                     fmt::format("byte {} is a NUL: send one JSON object a frame, in UTF-8", at));
+  }
+  if (nests_deeper_than(bytes, nesting)) {
+    throw Unreadable(ErrorCode::too_deep,
+                     fmt::format("the JSON is nested more than {} levels deep", nesting));
+  }
+  try {
+    return json::parse(bytes);
+  } catch (const json::out_of_range& error) {
+    throw Unreadable(ErrorCode::out_of_range, explanation(error));
+  } catch (const json::exception& error) {
+    throw Unreadable(ErrorCode::malformed_json, "not valid JSON: " + explanation(error));
+  }
+}
+
+std::string describe(const json& value) {
+  if (value.is_array()) return fmt::format("a list of {}", value.size());
+  if (value.is_object()) return "an object";
+  if (value.is_string()) return "the string " + quote(value.get_ref<const std::string&>());
+  return value.dump();
+}
+
+// The digits of a whole number, however it was written.
+std::optional<std::string> whole_digits(const json& value) {
+  if (value.is_number_integer()) return value.dump();
+  if (!value.is_number()) return std::nullopt;
+  const auto number = value.get<double>();
+  if (number != std::floor(number) || std::abs(number) > largest_exact) return std::nullopt;
+  return std::to_string(static_cast<std::int64_t>(number));
+}
+
+// Lua and PHP have one type for both, so an empty one comes out as either.
+bool is_empty_collection(const json& value) { return value.is_structured() && value.empty(); }
+
+}  // namespace
+
+void JsonReader::parse(std::string_view bytes, std::size_t nesting,
+                       const std::function<void(JsonReader&)>& use) {
+  const json document = parse_document(bytes, nesting);
+  if (!document.is_object()) {
+    throw Unreadable(ErrorCode::malformed_json,
+                     "a message is one JSON object, not " + describe(document));
+  }
+  JsonReader root{document, nullptr, "", {}};
+  use(root);
+}
+
+std::optional<JsonReader> JsonReader::member(std::string_view name, Bounds bounds) const {
+  const auto found = value_->find(name);
+  if (found == value_->end() || found->is_null()) return std::nullopt;
+  if (found->is_string() && found->get_ref<const std::string&>().empty()) return std::nullopt;
+  return JsonReader{*found, this, name, bounds};
+}
+
+std::vector<JsonReader> JsonReader::elements() const {
+  if (!value_->is_array() && !is_empty_collection(*value_)) refuse("a list");
+  if (value_->size() > bounds_.elements) {
+    refuse(fmt::format("a list of at most {}", bounds_.elements), ErrorCode::out_of_range);
+  }
+  std::vector<JsonReader> readers;
+  readers.reserve(value_->size());
+  for (const json& element : *value_) readers.push_back({element, this, "", bounds_});
+  return readers;
+}
+
+std::vector<JsonReader> JsonReader::members() const {
+  expect_object();
+  if (value_->size() > bounds_.elements) {
+    refuse(fmt::format("an object of at most {} fields", bounds_.elements),
+           ErrorCode::out_of_range);
+  }
+  std::vector<JsonReader> readers;
+  for (auto entry = value_->begin(); entry != value_->end(); ++entry) {
+    readers.push_back({*entry, this, entry.key(), bounds_});
+  }
+  return readers;
+}
+
+void JsonReader::expect_object() const {
+  if (!value_->is_object() && !is_empty_collection(*value_)) refuse("an object");
+}
+
+std::string JsonReader::path() const {
+  if (parent_ == nullptr) return "";
+  if (parent_->value_->is_array()) {
+    return fmt::format("{}[{}]", parent_->path(), value_ - &parent_->value_->front());
+  }
+  return parent_->path() + (parent_->parent_ == nullptr ? "" : ".") + std::string{name_};
+}
+
+void JsonReader::missing(std::string_view name) const {
+  const std::string field = path() + (parent_ == nullptr ? "" : ".") + std::string{name};
+  throw Unreadable(ErrorCode::missing_field, fmt::format("the field {} is missing", quote(field)));
+}
+
+void JsonReader::refuse(std::string_view takes, ErrorCode code) const {
+  throw Unreadable(code,
+                   fmt::format("{} takes {}, not {}", quote(path()), takes, describe(*value_)));
+}
+
+std::string JsonReader::id_text() const {
+  if (value_->is_string()) return checked_id(value_->get<std::string>());
+  if (auto digits = whole_digits(*value_)) return *std::move(digits);
+  refuse("a string");
+}
+
+std::string JsonReader::checked_id(std::string text) const {
+  if (text.empty() || text.size() > Limits::id_bytes) {
+    throw Unreadable(ErrorCode::out_of_range,
+                     fmt::format("{} takes names of 1 to {} bytes, not {}", quote(path()),
+                                 Limits::id_bytes, text.size()));
+  }
+  return text;
+}
+
+void JsonReader::read(std::string& value) const {
+  if (!value_->is_string()) refuse("a string");
+  value = value_->get<std::string>();
+}
+
+void JsonReader::read(bool& value) const {
+  if (!value_->is_boolean()) refuse("true or false");
+  value = value_->get<bool>();
+}
+
+void JsonReader::read(double& value) const {
+  if (!value_->is_number()) refuse("a number");
+  value = value_->get<double>();
+  if (value < bounds_.least || value > bounds_.most) {
+    refuse(fmt::format("a number from {} to {}", bounds_.least, bounds_.most),
+           ErrorCode::out_of_range);
+  }
+}
+
+void JsonReader::read(std::uint64_t& value) const {
+  double number = 0;
+  read(number);
+  if (number != std::floor(number)) refuse("a whole number");
+  if (number < 0 || number > largest_exact) {
+    refuse("a whole number from 0 to 2^53", ErrorCode::out_of_range);
+  }
+  value = static_cast<std::uint64_t>(number);
+}
+
+void JsonReader::read(Ref& ref) const {
+  if (value_->is_number()) {
+    ref = {.text = whole_digits(*value_).value_or(value_->dump()), .is_number = true};
+  } else if (value_->is_string()) {
+    ref = {.text = id_text()};
+  } else {
+    refuse("a string or a number");
+  }
+}
+
+void JsonReader::read(Duration& value) const {
+  double seconds = 0;
+  read(seconds);
+  // Zero often means "none", so a span that is not zero must not round to it.
+  value = seconds > 0 ? std::max(from_seconds(seconds), Duration{1}) : from_seconds(seconds);
+}
+
+void JsonReader::read(Instant& value) const {
+  Duration since_epoch{};
+  read(since_epoch);
+  value = Instant{since_epoch};
+}
+
+}  // namespace bide::proto

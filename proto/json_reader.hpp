@@ -1,0 +1,151 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include <nlohmann/json_fwd.hpp>
+
+#include "bide/base/text.hpp"
+#include "bide/proto/fields.hpp"
+#include "bide/proto/names.hpp"
+
+namespace bide::proto {
+
+// Unwinds the reader from the field at fault. It does not leave the codec.
+class Unreadable : public std::runtime_error {
+ public:
+  Unreadable(ErrorCode why, const std::string& message) : runtime_error(message), code(why) {}
+  ErrorCode code;
+};
+
+// Reads what fields.hpp describes from one JSON value, as leniently as game engines need.
+class JsonReader {
+ public:
+  template <class Type>
+  using Access = Type&;
+
+  // Parses one object and hands it to `use`. Throws Unreadable.
+  static void parse(std::string_view bytes, std::size_t nesting,
+                    const std::function<void(JsonReader&)>& use);
+
+  template <class Type>
+  void required(std::string_view name, Type& value, Bounds bounds = {}) {
+    auto field = member(name, bounds);
+    if (!field) missing(name);
+    field->read(value);
+  }
+
+  template <class Type>
+  void optional(std::string_view name, Type& value, Bounds bounds = {}) {
+    if (auto field = member(name, bounds)) field->read(value);
+  }
+
+  static void derived(std::string_view /*name*/, double /*value*/) {}
+
+  template <class Type>
+  static Type& pointee(std::shared_ptr<const Type>& pointer) {
+    auto fresh = std::make_shared<Type>();
+    pointer = fresh;
+    return *fresh;
+  }
+
+  // Reads the alternative that the field "type" names. False if there is none of that name.
+  template <class... Types>
+  bool read_typed(std::variant<Types...>& message) {
+    std::string type;
+    required("type", type);
+    return ((type == Types::type && (fields(*this, message.template emplace<Types>()), true)) ||
+            ...);
+  }
+
+ private:
+  JsonReader(const nlohmann::json& value, const JsonReader* parent, std::string_view name,
+             Bounds bounds)
+      : value_(&value), parent_(parent), name_(name), bounds_(bounds) {}
+
+  // Nothing if the member is absent, null or "".
+  [[nodiscard]] std::optional<JsonReader> member(std::string_view name, Bounds bounds) const;
+  [[nodiscard]] std::vector<JsonReader> elements() const;
+  [[nodiscard]] std::vector<JsonReader> members() const;
+  void expect_object() const;
+
+  [[nodiscard]] std::string path() const;
+  [[nodiscard]] std::string id_text() const;
+  [[nodiscard]] std::string checked_id(std::string text) const;
+  [[noreturn]] void missing(std::string_view name) const;
+  [[noreturn]] void refuse(std::string_view takes, ErrorCode code = ErrorCode::invalid_field) const;
+
+  void read(std::string& value) const;
+  void read(bool& value) const;
+  void read(double& value) const;
+  void read(std::uint64_t& value) const;
+  void read(Ref& ref) const;
+  void read(Duration& value) const;
+  void read(Instant& value) const;
+
+  template <Named Enum>
+  void read(Enum& value) const {
+    std::string name;
+    read(name);
+    if (const auto known = from_name<Enum>(name)) {
+      value = *known;
+    } else if constexpr (requires { Enum::unknown; }) {
+      value = Enum::unknown;
+    } else {
+      constexpr auto spellings = names(Enum{});
+      refuse(one_of(std::vector<std::string>(spellings.begin(), spellings.end())));
+    }
+  }
+
+  template <class Tag>
+  void read(Id<Tag>& id) const {
+    id = Id<Tag>{id_text()};
+  }
+
+  template <class Type>
+  void read(std::optional<Type>& value) {
+    read(value.emplace());
+  }
+
+  template <class Type>
+  void read(std::vector<Type>& list) const {
+    for (JsonReader& element : elements()) element.read(list.emplace_back());
+  }
+
+  // A newer server may list events that this release does not know.
+  void read(std::vector<Event>& events) const {
+    for (JsonReader& element : elements()) {
+      if (!element.read_typed(events.emplace_back())) events.pop_back();
+    }
+  }
+
+  template <class Tag, class Type>
+  void read(std::map<Id<Tag>, Type>& map) const {
+    for (JsonReader& entry : members()) {
+      entry.read(map[Id<Tag>{checked_id(std::string{entry.name_})}]);
+    }
+  }
+
+  template <class Type>
+    requires requires(JsonReader& io, Type& object) { fields(io, object); }
+  void read(Type& object) {
+    expect_object();
+    fields(*this, object);
+  }
+
+  const nlohmann::json* value_;
+  const JsonReader* parent_;
+  std::string_view name_;  // Within the parent, if that is an object.
+  Bounds bounds_;
+};
+
+}  // namespace bide::proto

@@ -1,0 +1,118 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "bide/proto/fields.hpp"
+#include "bide/proto/names.hpp"
+
+namespace bide::proto {
+
+// Writes what fields.hpp describes straight to text, with no document in between.
+class JsonWriter {
+ public:
+  template <class Type>
+  using Access = const Type&;
+
+  template <class Type>
+  void required(std::string_view name, const Type& value, Bounds /*bounds*/ = {}) {
+    key(name);
+    write(value);
+  }
+
+  template <class Type>
+  void optional(std::string_view name, const Type& value, Bounds /*bounds*/ = {}) {
+    if (is_set(value)) required(name, value);
+  }
+
+  void derived(std::string_view name, double value) { required(name, value); }
+
+  template <class Type>
+  static const Type& pointee(const std::shared_ptr<const Type>& pointer) {
+    return *pointer;
+  }
+
+  template <class... Types>
+  void write(const std::variant<Types...>& message, const Envelope& envelope = {}) {
+    text_ += '{';
+    std::visit(
+        [&](const auto& alternative) {
+          required("type", alternative.type);
+          fields(*this, envelope);
+          fields(*this, alternative);
+        },
+        message);
+    text_ += '}';
+  }
+
+  std::string text() && { return std::move(text_); }
+
+ private:
+  template <class Type>
+  static bool is_set(const Type& value) {
+    if constexpr (requires { value.empty(); }) {
+      return !value.empty();
+    } else if constexpr (requires { value.has_value(); }) {
+      return value.has_value();
+    } else {
+      return value != Type{};
+    }
+  }
+
+  void separate();
+  void key(std::string_view name);
+
+  void write(std::string_view value);
+  void write(bool value);
+  void write(double value);
+  void write(std::uint64_t value);
+  void write(const Ref& ref);
+  void write(Duration value);
+  void write(Instant value) { write(value.time_since_epoch()); }
+  void write(Named auto value) { write(name_of(value)); }
+
+  template <class Tag>
+  void write(const Id<Tag>& id) {
+    write(id.str());
+  }
+
+  template <class Type>
+  void write(const std::optional<Type>& value) {
+    if (value) write(*value);
+  }
+
+  template <class Type>
+  void write(const std::vector<Type>& list) {
+    text_ += '[';
+    for (const Type& element : list) {
+      separate();
+      write(element);
+    }
+    text_ += ']';
+  }
+
+  template <class Tag, class Type>
+  void write(const std::map<Id<Tag>, Type>& map) {
+    text_ += '{';
+    for (const auto& [id, value] : map) required(id.str(), value);
+    text_ += '}';
+  }
+
+  template <class Type>
+    requires requires(JsonWriter& io, const Type& object) { fields(io, object); }
+  void write(const Type& object) {
+    text_ += '{';
+    fields(*this, object);
+    text_ += '}';
+  }
+
+  std::string text_;
+};
+
+}  // namespace bide::proto

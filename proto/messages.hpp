@@ -1,0 +1,72 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "bide/proto/error.hpp"
+#include "bide/proto/events.hpp"
+#include "bide/proto/metrics.hpp"
+#include "bide/proto/requests.hpp"
+
+// Everything the server sends.
+namespace bide::proto {
+
+struct Welcome {
+  static constexpr std::string_view type = "welcome";
+  PlayerId player;
+  std::string resume;
+  std::vector<Event> tickets;
+};
+
+struct Status {
+  static constexpr std::string_view type = "status";
+  std::vector<Event> tickets;
+};
+
+struct Subscribed {
+  static constexpr std::string_view type = "subscribed";
+  std::vector<Topic> topics;
+  QueueId queue;
+};
+
+using Message =
+    std::variant<Error, Welcome, Status, Subscribed, Metrics, Queued, Cancelled, Expired, Matched>;
+
+inline Message to_message(const Event& event) {
+  return std::visit([](const auto& alternative) -> Message { return alternative; }, event);
+}
+
+// Null unless the message is an event.
+inline const Subject* subject_of(const Message& message) {
+  return std::visit(
+      []<class Type>(const Type& alternative) -> const Subject* {
+        if constexpr (std::is_base_of_v<Subject, Type>) return &alternative;
+        return nullptr;
+      },
+      message);
+}
+
+template <class... Types>
+std::string_view type_of(const std::variant<Types...>& message) {
+  return std::visit([](const auto& alternative) { return alternative.type; }, message);
+}
+
+// A client's own mark on a request, which its reply carries back: a string or a number.
+struct Ref {
+  std::string text;
+  bool is_number = false;
+
+  [[nodiscard]] bool empty() const { return text.empty(); }
+  bool operator==(const Ref&) const = default;
+};
+
+// Why a message came: as the reply to a request, or through a subscription, or neither.
+struct Envelope {
+  Ref ref;
+  std::optional<Topic> topic;
+};
+
+}  // namespace bide::proto

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "bide/base/id.hpp"
+#include "bide/base/time.hpp"
+#include "bide/proto/events.hpp"
+
+namespace bide::proto {
+
+// `waiting` is the present. The other figures run from the start of the server.
+struct QueueMetrics {
+  std::string kind;
+  std::string policy;
+  std::uint64_t waiting = 0;
+  std::uint64_t tickets = 0;
+  std::uint64_t cancelled = 0;
+  std::uint64_t expired = 0;
+  std::optional<Duration> mean_wait;
+
+  std::optional<std::uint64_t> matches;
+  std::optional<Cost> cost;
+  std::optional<double> mean_gap;
+};
+
+struct Metrics {
+  static constexpr std::string_view type = "metrics";
+  Instant time;
+  std::uint64_t connections = 0;
+  std::map<QueueId, QueueMetrics> queues;
+};
+
+}  // namespace bide::proto

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string_view>
+
+namespace bide::proto {
+
+// Each enumeration on the wire has a `names(Enum)` beside it: its spellings, in order.
+template <class Enum>
+concept Named = requires(Enum value) { names(value); };
+
+template <Named Enum>
+constexpr std::string_view name_of(Enum value) {
+  return names(value).at(static_cast<std::size_t>(value));
+}
+
+template <Named Enum>
+constexpr std::optional<Enum> from_name(std::string_view name) {
+  constexpr auto spellings = names(Enum{});
+  for (std::size_t i = 0; i < spellings.size(); ++i) {
+    if (spellings[i] == name) return static_cast<Enum>(i);
+  }
+  return std::nullopt;
+}
+
+}  // namespace bide::proto

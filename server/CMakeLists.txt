@@ -1,0 +1,7 @@
+add_subdirectory(policy)
+add_subdirectory(lobby)
+add_subdirectory(config)
+add_subdirectory(metrics)
+add_subdirectory(lab)
+add_subdirectory(net)
+add_subdirectory(cli)

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <string>
+
+#include "bide/config/config.hpp"
+
+// One function for each command of `bide`. Each throws InputError if it cannot do as asked.
+namespace bide::cli {
+
+// Where the configuration comes from.
+struct Sources {
+  std::string file;
+  config::Overrides overrides = config::Overrides::from_environment();
+
+  // Prints any warnings.
+  [[nodiscard]] config::Config load() const;
+};
+
+void serve(const Sources& sources, bool dev);
+void check_config(const Sources& sources);
+void check_health(const Sources& sources);
+
+struct ReplayOptions {
+  std::string trace;
+  std::string queue;
+  std::string policy;
+  std::string wait_cost;
+  std::string decisions;
+  bool no_optimum = false;
+  bool json = false;
+};
+
+void replay(Sources sources, const ReplayOptions& options);
+
+}  // namespace bide::cli

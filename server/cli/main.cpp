@@ -1,0 +1,98 @@
+#include <exception>
+#include <string>
+
+#include <CLI/CLI.hpp>
+#include <fmt/core.h>
+
+#include "bide/base/version.hpp"
+#include "bide/cli/commands.hpp"
+
+namespace bide::cli {
+namespace {
+
+class CommandLine {
+ public:
+  CommandLine() {
+    app_.set_version_flag("--version", fmt::format("bide {}", version()));
+    app_.require_subcommand(0, 1);
+    add_serve();
+    add_replay();
+    add_checks();
+  }
+
+  int run(int argc, char** argv) {
+    try {
+      app_.parse(argc, argv);
+    } catch (const CLI::ParseError& error) {
+      return app_.exit(error) == 0 ? 0 : 2;
+    }
+    if (!app_.get_subcommands().empty()) return 0;
+    fmt::print(stderr, "{}", app_.help());
+    return 2;
+  }
+
+ private:
+  CLI::App& command(const char* name, const char* description) {
+    CLI::App& command = *app_.add_subcommand(name, description);
+    command.add_option("--config", sources_.file, "A TOML configuration file")
+        ->envname("BIDE_CONFIG")
+        ->type_name("FILE");
+    return command;
+  }
+
+  CLI::Option* setting(CLI::App& command, const char* flag, const char* key, const char* help) {
+    const auto set = [this, flag, key](const std::string& text) {
+      sources_.overrides.set(key, text, flag);
+    };
+    return command.add_option_function<std::string>(flag, set, help);
+  }
+
+  void add_serve() {
+    CLI::App& serve = command("serve", "Run the server");
+    setting(serve, "--listen", "server.listen", "Where to listen (127.0.0.1:7400)")
+        ->type_name("HOST:PORT");
+    setting(serve, "--log-level", "log.level", "debug, info, warning, error or off");
+    setting(serve, "--log-format", "log.format", "text or json");
+    serve.add_flag("--dev", dev_, "Give every connection every role. Loopback only");
+    serve.callback([this] { cli::serve(sources_, dev_); });
+  }
+
+  void add_replay() {
+    CLI::App& replay = command("replay", "Run a trace in virtual time, and compare with the best");
+    replay.add_option("trace", replay_.trace, "CSV with time,id,rating, or JSON Lines")->required();
+    replay.add_option("--queue", replay_.queue, "The queue to report on (the trace's, or duel)");
+    replay.add_option("--policy", replay_.policy, "Use this policy in that queue");
+    replay.add_option("--wait-cost", replay_.wait_cost, "Rating points for a second of waiting")
+        ->type_name("NUMBER");
+    replay.add_option("--decisions", replay_.decisions, "Write each decision here, one a line")
+        ->type_name("FILE");
+    replay.add_flag("--no-optimum", replay_.no_optimum, "Skip the optimum in hindsight");
+    replay.add_flag("--json", replay_.json, "Print the report as one JSON object");
+    replay.callback([this] { cli::replay(sources_, replay_); });
+  }
+
+  void add_checks() {
+    CLI::App& config = command("check-config", "Check a configuration, and show what it sets up");
+    config.add_option("file", sources_.file, "The same as --config");
+    config.callback([this] { check_config(sources_); });
+
+    CLI::App& health = command("check-health", "Ask a running server whether it is well");
+    setting(health, "--listen", "server.listen", "Where it listens")->type_name("HOST:PORT");
+    health.callback([this] { check_health(sources_); });
+  }
+
+  CLI::App app_{"bide: a matchmaker that knows when to wait", "bide"};
+  Sources sources_;
+  bool dev_ = false;
+  ReplayOptions replay_;
+};
+
+}  // namespace
+}  // namespace bide::cli
+
+int main(int argc, char** argv) try {
+  return bide::cli::CommandLine{}.run(argc, argv);
+} catch (const std::exception& error) {
+  fmt::print(stderr, "bide: {}\n", error.what());
+  return 1;
+}

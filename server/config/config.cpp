@@ -1,0 +1,117 @@
+#include "bide/config/config.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <optional>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "bide/base/input_error.hpp"
+#include "bide/base/text.hpp"
+#include "bide/base/text_file.hpp"
+#include "bide/config/queues.hpp"
+#include "bide/config/section.hpp"
+
+namespace bide::config {
+namespace {
+
+toml::table parse_toml(std::string_view text, std::string_view file_name) {
+  if (const auto at = find_invalid_utf8(text)) {
+    throw InputError(fmt::format("{}:{}: this line is not valid UTF-8. Save the file as UTF-8",
+                                 file_name, std::ranges::count(text.substr(0, *at), '\n') + 1));
+  }
+  try {
+    return toml::parse(text, file_name);
+  } catch (const toml::parse_error& error) {
+    const auto [line, column] = error.source().begin;
+    throw InputError(fmt::format("{}:{}: not valid TOML at column {}. {}", file_name, line, column,
+                                 printable(error.description())));
+  }
+}
+
+std::optional<Address> parse_address(std::string_view text) {
+  const std::size_t colon = text.rfind(':');
+  if (colon == 0 || colon == std::string_view::npos) return std::nullopt;
+  std::string_view host = text.substr(0, colon);
+  if (host.starts_with('[') && host.ends_with(']')) {
+    host = host.substr(1, host.size() - 2);
+  } else if (host.find(':') != std::string_view::npos) {
+    return std::nullopt;
+  }
+  Address address{.host = std::string{host}};
+  const auto [end, error] = std::from_chars(text.begin() + colon + 1, text.end(), address.port);
+  if (host.empty() || error != std::errc{} || end != text.end()) return std::nullopt;
+  return address;
+}
+
+void read(Section section, Config::Server& server) {
+  std::string listen = server.listen.str();
+  section.read("listen", listen);
+  const auto address = parse_address(listen);
+  if (!address) section.refuse("listen", "HOST:PORT, such as 127.0.0.1:7400 or [::]:7400");
+  server.listen = *address;
+  section.read("io_threads", server.io_threads, {1, 256});
+  section.refuse_unknown_keys();
+}
+
+void read(Section section, Config::Auth& auth) {
+  section.read("anonymous", auth.anonymous);
+  section.refuse_unknown_keys();
+}
+
+void read(Section section, Config::Log& log) {
+  section.read("level", log.level, {"debug", "info", "warning", "error", "off"});
+  section.read("format", log.format, {"text", "json"});
+  section.refuse_unknown_keys();
+}
+
+void read(Section section, Limits& limits) {
+  constexpr Range bytes{1024, 1e12};
+  constexpr Range count{1, 1e9};
+  constexpr Range seconds{0.01, 86'400};
+  section.read("message_bytes", limits.message_bytes, bytes);
+  section.read("nesting", limits.nesting, {4, 1000});
+  section.read("unanswered_messages", limits.unanswered_messages, count);
+  section.read("outbox_bytes", limits.outbox_bytes, bytes);
+  section.read("backend_outbox_bytes", limits.backend_outbox_bytes, bytes);
+  section.read("tickets_per_queue", limits.tickets_per_queue, count);
+  section.read("remembered_tickets", limits.remembered_tickets, count);
+  section.read("remember_s", limits.remember, seconds);
+  section.read("handshake_s", limits.handshake, seconds);
+  section.read("idle_s", limits.idle, seconds);
+  section.read("close_s", limits.close, seconds);
+  section.refuse_unknown_keys();
+}
+
+}  // namespace
+
+std::string Address::str() const {
+  const bool ipv6 = host.find(':') != std::string::npos;
+  return fmt::format("{}:{}", ipv6 ? "[" + host + "]" : host, port);
+}
+
+Config parse(std::string_view text, std::string_view file_name, Overrides overrides) {
+  const toml::table file = parse_toml(text, file_name);
+  Section top{file, "", overrides};
+  Config config;
+  read(top.section("server"), config.server);
+  read(top.section("auth"), config.auth);
+  read(top.section("log"), config.log);
+  read(top.section("limits"), config.limits);
+  config.queues = read_queues(top.section("queues"));
+  top.refuse_unknown_keys();
+
+  if (config.queues.empty()) {
+    const toml::table defaults = parse_toml(default_queues, "the default queues");
+    config.queues = read_queues(Section{defaults, "", overrides}.section("queues"));
+  }
+  config.warnings = overrides.warnings();
+  return config;
+}
+
+Config load(const std::filesystem::path& path, Overrides overrides) {
+  return parse(path.empty() ? "" : read_text_file(path), path.string(), std::move(overrides));
+}
+
+}  // namespace bide::config

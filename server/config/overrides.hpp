@@ -1,0 +1,33 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace bide::config {
+
+// Values from outside the file: BIDE_SECTION_KEY variables, and flags on top of those.
+class Overrides {
+ public:
+  struct Value {
+    std::string text;
+    std::string origin;  // The variable or flag, for messages.
+  };
+
+  static Overrides from_environment();
+
+  // `key` is a dotted path such as "server.listen", or the name of its variable.
+  void set(std::string_view key, std::string text, std::string origin);
+  const Value* find(std::string_view key);
+
+  // A warning for each variable that starts like a key that was looked for, but is none of them.
+  // It is no error, because orchestrators make up variables such as BIDE_SERVER_PORT.
+  [[nodiscard]] std::vector<std::string> warnings() const;
+
+ private:
+  std::map<std::string, Value> by_variable_;
+  std::vector<std::string> known_;
+};
+
+}  // namespace bide::config

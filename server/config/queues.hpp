@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string_view>
+
+#include "bide/config/section.hpp"
+#include "bide/lobby/settings.hpp"
+
+namespace bide::config {
+
+// The queues of a configuration that names none.
+inline constexpr std::string_view default_queues = R"(
+[queues.duel]
+
+[queues.duel-mpmd]
+policy = "mpmd"
+)";
+
+lobby::Queues read_queues(Section queues);
+
+}  // namespace bide::config

@@ -1,0 +1,142 @@
+#include "bide/config/section.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <sstream>
+
+#include <fmt/core.h>
+
+#include "bide/base/input_error.hpp"
+#include "bide/base/text.hpp"
+
+namespace bide::config {
+namespace {
+
+std::string place_of(const toml::source_region& source) {
+  return fmt::format("{}:{}", source.path ? *source.path : "configuration", source.begin.line);
+}
+
+std::string describe(const toml::node& node) {
+  if (node.is_table()) return "a table";
+  if (node.is_array()) return "a list";
+  if (const auto* text = node.as_string()) return "the string " + quote(text->get());
+  if (const auto* number = node.as_floating_point()) return fmt::format("{}", number->get());
+  std::ostringstream shown;
+  shown << toml::node_view{node};
+  return shown.str();
+}
+
+}  // namespace
+
+std::string Section::path_to(std::string_view key) const {
+  return fmt::format("{}{}{}", path_, path_.empty() ? "" : ".", key);
+}
+
+Section::Setting Section::look_up(std::string_view key) {
+  known_.emplace_back(key);
+  if (const auto* value = overrides_->find(path_to(key))) return {.text = &value->text};
+  return {.node = table_->get(key)};
+}
+
+bool Section::overridden(std::string_view key) const {
+  return overrides_->find(path_to(key)) != nullptr;
+}
+
+void Section::fail(std::string_view key, std::string_view problem) const {
+  if (const auto* value = overrides_->find(path_to(key))) {
+    throw InputError(fmt::format("{} {}", value->origin, problem));
+  }
+  const toml::node* node = table_->get(key);
+  throw InputError(fmt::format("{}: {} {}", place_of((node != nullptr ? node : table_)->source()),
+                               printable(path_to(key)), problem));
+}
+
+void Section::refuse(std::string_view key, std::string_view takes) const {
+  const auto* value = overrides_->find(path_to(key));
+  const std::string given = value != nullptr ? quote(value->text) : describe(table_->at(key));
+  fail(key, fmt::format("takes {}, not {}", takes, given));
+}
+
+void Section::read(std::string_view key, bool& value) {
+  const Setting setting = look_up(key);
+  if (!setting) return;
+  std::optional<bool> truth;
+  if (setting.text == nullptr) {
+    truth = setting.node->value_exact<bool>();
+  } else if (const std::string word = lower_case(*setting.text); word == "true" || word == "1") {
+    truth = true;
+  } else if (word == "false" || word == "0") {
+    truth = false;
+  }
+  if (!truth) refuse(key, "true or false");
+  value = *truth;
+}
+
+void Section::read(std::string_view key, std::string& value) {
+  const Setting setting = look_up(key);
+  if (!setting) return;
+  const auto text = setting.text != nullptr ? std::optional{*setting.text}
+                                            : setting.node->value_exact<std::string>();
+  if (!text) refuse(key, "a string");
+  value = *text;
+}
+
+void Section::read(std::string_view key, std::string& value,
+                   const std::vector<std::string>& choices) {
+  read(key, value);
+  if (std::ranges::count(choices, value) == 0) refuse(key, one_of(choices));
+}
+
+void Section::read(std::string_view key, double& value, Range range) {
+  const Setting setting = look_up(key);
+  if (!setting) return;
+  const auto number =
+      setting.text != nullptr ? parse_number(*setting.text) : setting.node->value<double>();
+  if (!number || std::isnan(*number) || *number < range.least || *number > range.most) {
+    refuse(key, fmt::format("a number from {} to {}", range.least, range.most));
+  }
+  value = *number;
+}
+
+void Section::read(std::string_view key, std::size_t& value, Range range) {
+  auto number = static_cast<double>(value);
+  read(key, number, range);
+  if (number != std::floor(number)) refuse(key, "a whole number");
+  value = static_cast<std::size_t>(number);
+}
+
+void Section::read(std::string_view key, Duration& value, Range seconds) {
+  double number = to_seconds(value);
+  read(key, number, seconds);
+  value = from_seconds(number);
+  if (number > 0 && value == Duration{0}) refuse(key, "a microsecond or more");
+}
+
+Section Section::section(std::string_view key) {
+  static const toml::table absent;
+  known_.emplace_back(key);
+  const toml::node* node = table_->get(key);
+  if (node != nullptr && !node->is_table()) {
+    refuse(key, fmt::format("a table, headed [{}]", printable(path_to(key))));
+  }
+  return {node != nullptr ? *node->as_table() : absent, path_to(key), *overrides_};
+}
+
+std::vector<std::string> Section::keys() const {
+  std::vector<std::string> keys;
+  for (const auto& [key, node] : *table_) keys.emplace_back(key.str());
+  return keys;
+}
+
+void Section::refuse_unknown_keys() const {
+  for (const auto& [key, node] : *table_) {
+    if (std::ranges::count(known_, key.str()) > 0) continue;
+    throw InputError(fmt::format("{}: unknown key {} {}. The nearest known key is {}",
+                                 place_of(key.source()), quote(key.str()),
+                                 path_.empty() ? "at the top" : "in [" + printable(path_) + "]",
+                                 quote(nearest(key.str(), known_))));
+  }
+}
+
+}  // namespace bide::config

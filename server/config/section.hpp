@@ -1,0 +1,65 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <toml++/toml.h>
+
+#include "bide/base/time.hpp"
+#include "bide/config/overrides.hpp"
+
+namespace bide::config {
+
+struct Range {
+  double least = 0;
+  double most = 0;
+};
+
+// One table of the configuration. Each read leaves the value alone if its key is not set, and
+// throws an InputError that says where it was set if it is wrong.
+class Section {
+ public:
+  Section(const toml::table& table, std::string path, Overrides& overrides)
+      : table_(&table), path_(std::move(path)), overrides_(&overrides) {}
+
+  void read(std::string_view key, bool& value);
+  void read(std::string_view key, std::string& value);
+  void read(std::string_view key, std::string& value, const std::vector<std::string>& choices);
+  void read(std::string_view key, double& value, Range range);
+  void read(std::string_view key, std::size_t& value, Range range);
+  void read(std::string_view key, Duration& value, Range seconds);
+
+  // An empty one if the file has no such table.
+  Section section(std::string_view key);
+  [[nodiscard]] std::vector<std::string> keys() const;
+
+  [[nodiscard]] bool in_file(std::string_view key) const { return table_->contains(key); }
+  [[nodiscard]] bool overridden(std::string_view key) const;
+
+  [[noreturn]] void fail(std::string_view key, std::string_view problem) const;
+  [[noreturn]] void refuse(std::string_view key, std::string_view takes) const;
+
+  // Call it last: it objects to any key that nothing has read.
+  void refuse_unknown_keys() const;
+
+ private:
+  // At most one is set.
+  struct Setting {
+    const std::string* text = nullptr;
+    const toml::node* node = nullptr;
+
+    explicit operator bool() const { return text != nullptr || node != nullptr; }
+  };
+
+  Setting look_up(std::string_view key);
+  [[nodiscard]] std::string path_to(std::string_view key) const;
+
+  const toml::table* table_;
+  std::string path_;
+  Overrides* overrides_;
+  std::vector<std::string> known_;
+};
+
+}  // namespace bide::config

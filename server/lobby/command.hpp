@@ -1,0 +1,35 @@
+#pragma once
+
+#include <variant>
+
+#include "bide/base/id.hpp"
+#include "bide/proto/requests.hpp"
+
+namespace bide::lobby {
+
+// Whose tickets they are: who hears of them, and who may cancel them. Ticket ids are unique only
+// within an owner, so that one client's choice of id can never touch another's ticket.
+using OwnerId = Id<struct OwnerTag>;
+
+struct Roles {
+  bool player = false;
+  bool server = false;
+  bool backend = false;
+  bool admin = false;
+
+  static constexpr Roles all() { return {true, true, true, true}; }
+  [[nodiscard]] constexpr bool may_watch() const { return backend || admin; }
+};
+
+struct Caller {
+  OwnerId owner;
+  PlayerId player;  // Whom a join is for, unless it names someone.
+  Roles roles;
+};
+
+// The caller's connection is gone.
+struct Disconnect {};
+
+using Command = std::variant<proto::Join, proto::Cancel, proto::GetStatus, Disconnect>;
+
+}  // namespace bide::lobby

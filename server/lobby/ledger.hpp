@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <utility>
+
+#include "bide/lobby/notice.hpp"
+#include "bide/lobby/tickets.hpp"
+
+namespace bide::lobby {
+
+// What the lobby and its queues write in. A ticket changes only through here, so each change has
+// its event.
+class Ledger {
+ public:
+  explicit Ledger(std::string id_prefix) : id_prefix_(std::move(id_prefix)) {}
+
+  [[nodiscard]] Instant now() const { return now_; }
+  void move_to(Instant now);
+
+  Tickets& tickets() { return tickets_; }
+  Notices& notices() { return notices_; }
+
+  TicketId new_ticket_id(const OwnerId& owner);
+  MatchId new_match_id();
+  [[nodiscard]] proto::Subject about(const Ticket& ticket) const;
+
+  // These return the notice that they add, which stays valid until the next one.
+  Notice& record(Ticket& ticket, proto::Event event, Audience audience);
+  Notice& end(Ticket& ticket, proto::Event event, Audience audience = Audience::everyone);
+  Notice& tell(const OwnerId& owner, proto::Message message, Audience audience);
+
+  void announce(proto::Message decision);
+  void answer(const Caller& caller, proto::Message message);
+
+  // End a ticket and take it out of its queue.
+  void cancel(Ticket& ticket, proto::CancelReason reason);
+  void expire(Ticket& ticket);
+
+ private:
+  std::string id_prefix_;
+  std::uint64_t ticket_ids_ = 0;
+  std::uint64_t match_ids_ = 0;
+  Instant now_{-longest_duration};
+  Tickets tickets_;
+  Notices notices_;
+};
+
+}  // namespace bide::lobby

@@ -1,0 +1,109 @@
+#include "bide/lobby/match_queue.hpp"
+
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "bide/base/check.hpp"
+#include "bide/base/text.hpp"
+
+namespace bide::lobby {
+
+using proto::Error;
+using proto::ErrorCode;
+
+MatchQueue::MatchQueue(QueueId id, Duration timeout, MatchSettings settings, Ledger& ledger,
+                       Seekers& seekers)
+    : Queue(std::move(id), timeout),
+      settings_(std::move(settings)),
+      ledger_(ledger),
+      seekers_(seekers) {}
+
+std::optional<Error> MatchQueue::objection(const proto::Join& join) const {
+  const std::size_t dimensions = join.skill.point().size();
+  if (dimensions == 0) {
+    return Error{ErrorCode::missing_field,
+                 fmt::format(R"(the queue {} needs a "rating" (a number) or a "position" (a list))",
+                             quote(id().str()))};
+  }
+  if (settings_.dimensions != 0 && dimensions != settings_.dimensions) {
+    return Error{ErrorCode::invalid_field,
+                 fmt::format(R"(in the queue {}, "position" takes a list of {}, not of {})",
+                             quote(id().str()), settings_.dimensions, dimensions)};
+  }
+  if (const auto seeker = seekers_.find(join.player); seeker != seekers_.end()) {
+    for (const Ticket* other : seeker->second) {
+      if (other->queue != this) continue;
+      return Error{
+          ErrorCode::already_queued,
+          fmt::format("the player {} already waits in {}, on the ticket {}",
+                      quote(join.player.str()), quote(id().str()), quote(other->id.str()))};
+    }
+  }
+  return std::nullopt;
+}
+
+void MatchQueue::enter(Ticket& ticket, const proto::Join& join) {
+  const policy::Point point = join.skill.point();
+  auto& pool = pools_.at(point.size() - 1);
+  if (!pool) pool = policy::make_match_policy(settings_, point.size());
+  pool->add(ticket.serial, ticket.joined, point);
+  skills_.emplace(ticket.serial, join.skill);
+  seekers_[ticket.player].push_back(&ticket);
+}
+
+void MatchQueue::leave(const Ticket& ticket) {
+  const auto skill = skills_.extract(ticket.serial);
+  pools_.at(skill.mapped().point().size() - 1)->remove(ticket.serial);
+  const auto seeker = seekers_.find(ticket.player);
+  std::erase(seeker->second, &ticket);
+  if (seeker->second.empty()) seekers_.erase(seeker);
+}
+
+std::optional<policy::Pair> MatchQueue::next_pair() {
+  std::optional<policy::Pair> first;
+  for (const auto& pool : pools_) {
+    const auto pair = pool ? pool->next() : std::nullopt;
+    if (pair && (!first || pair->due < first->due)) first = pair;
+  }
+  return first;
+}
+
+std::optional<Instant> MatchQueue::next_due() {
+  const auto pair = next_pair();
+  return pair ? std::optional{pair->due} : std::nullopt;
+}
+
+void MatchQueue::decide() {
+  const auto pair = next_pair();
+  if (!pair) broken("a decision is due");
+  const std::array tickets{&ledger_.tickets().at(pair->older), &ledger_.tickets().at(pair->newer)};
+  const auto match = std::make_shared<const proto::Match>(describe(tickets, pair->distance));
+
+  for (Ticket* ticket : tickets) {
+    leave(*ticket);
+    ledger_.end(*ticket, proto::Matched{ledger_.about(*ticket), match}, Audience::owner);
+  }
+  ledger_.announce(proto::Matched{{.time = ledger_.now(), .queue = id()}, match});
+  for (const Ticket* ticket : tickets) cancel_other_tickets(ticket->player);
+}
+
+proto::Match MatchQueue::describe(const std::array<Ticket*, 2>& tickets, double distance) {
+  proto::Match match{.id = ledger_.new_match_id()};
+  Duration waited{};
+  for (const Ticket* ticket : tickets) {
+    const Duration wait = ledger_.now() - ticket->joined;
+    match.teams.push_back({{ticket->player, ticket->id, skills_.at(ticket->serial), wait}});
+    waited += wait;
+  }
+  match.cost = {.distance = distance, .waiting = settings_.wait_cost * to_seconds(waited)};
+  return match;
+}
+
+void MatchQueue::cancel_other_tickets(const PlayerId& player) {
+  while (seekers_.contains(player)) {
+    ledger_.cancel(*seekers_.at(player).front(), proto::CancelReason::matched_elsewhere);
+  }
+}
+
+}  // namespace bide::lobby

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <array>
+#include <memory>
+#include <optional>
+#include <unordered_map>
+#include <vector>
+
+#include "bide/base/limits.hpp"
+#include "bide/lobby/ledger.hpp"
+#include "bide/lobby/queue.hpp"
+#include "bide/lobby/settings.hpp"
+
+namespace bide::lobby {
+
+// The open tickets of each player across all match queues, oldest first. With at most one a queue
+// nobody meets themselves, and since a match ends them all nobody is in two.
+using Seekers = std::unordered_map<PlayerId, std::vector<Ticket*>>;
+
+class MatchQueue final : public Queue {
+ public:
+  MatchQueue(QueueId id, Duration timeout, MatchSettings settings, Ledger& ledger,
+             Seekers& seekers);
+
+  [[nodiscard]] Census census() const override { return {.waiting = skills_.size()}; }
+  [[nodiscard]] std::optional<proto::Error> objection(const proto::Join& join) const override;
+  void enter(Ticket& ticket, const proto::Join& join) override;
+  void leave(const Ticket& ticket) override;
+  std::optional<Instant> next_due() override;
+  void decide() override;
+
+ private:
+  std::optional<policy::Pair> next_pair();
+  [[nodiscard]] proto::Match describe(const std::array<Ticket*, 2>& tickets, double distance);
+  void cancel_other_tickets(const PlayerId& player);
+
+  MatchSettings settings_;
+  Ledger& ledger_;
+  Seekers& seekers_;
+  // Points of different lengths have no distance, so each length has a pool of its own.
+  std::array<std::unique_ptr<policy::MatchPolicy>, Limits::dimensions> pools_;
+  std::unordered_map<Serial, proto::Skill> skills_;
+};
+
+}  // namespace bide::lobby

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "bide/lobby/command.hpp"
+#include "bide/proto/messages.hpp"
+
+namespace bide::lobby {
+
+enum class Audience : std::uint8_t {
+  caller,       // An answer that changed nothing: an error, a status, or an event told again.
+  owner,        // An event that is not a decision, or one ticket's part in a decision.
+  subscribers,  // A decision about several tickets, once for all of them.
+  everyone,     // A decision about one ticket, for its owner and for subscribers.
+};
+
+// The lobby's only output: a message and who is to hear it.
+struct Notice {
+  proto::Message message;
+  Audience audience{};
+  OwnerId owner;
+  bool is_reply = false;  // Every request gets exactly one.
+
+  [[nodiscard]] bool is_event() const { return audience != Audience::caller; }
+  [[nodiscard]] bool is_decision() const {
+    return audience == Audience::subscribers || audience == Audience::everyone;
+  }
+};
+
+using Notices = std::vector<Notice>;
+
+}  // namespace bide::lobby

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <utility>
+
+#include "bide/lobby/tickets.hpp"
+#include "bide/proto/error.hpp"
+#include "bide/proto/requests.hpp"
+
+namespace bide::lobby {
+
+// How a queue stands right now.
+struct Census {
+  std::size_t waiting = 0;
+};
+
+// What the lobby asks of each kind of queue. A queue turns its policy's choices into events.
+class Queue {
+ public:
+  Queue(QueueId id, Duration timeout) : id_(std::move(id)), timeout_(timeout) {}
+  virtual ~Queue() = default;
+
+  [[nodiscard]] const QueueId& id() const { return id_; }
+  [[nodiscard]] Duration timeout() const { return timeout_; }
+  [[nodiscard]] virtual Census census() const = 0;
+
+  // Why this join cannot enter, if it cannot. Its `player` is set.
+  [[nodiscard]] virtual std::optional<proto::Error> objection(const proto::Join& join) const = 0;
+  virtual void enter(Ticket& ticket, const proto::Join& join) = 0;
+  // The ticket was cancelled or has expired.
+  virtual void leave(const Ticket& ticket) = 0;
+
+  virtual std::optional<Instant> next_due() = 0;
+  // Takes the decision that next_due() told of. The ledger's time is that instant.
+  virtual void decide() = 0;
+
+ private:
+  QueueId id_;
+  Duration timeout_;
+};
+
+}  // namespace bide::lobby

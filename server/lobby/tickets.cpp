@@ -1,0 +1,61 @@
+#include "bide/lobby/tickets.hpp"
+
+#include <algorithm>
+
+#include "bide/base/check.hpp"
+
+namespace bide::lobby {
+
+Ticket& Tickets::add(Ticket ticket) {
+  const Serial serial{++issued_};
+  ticket.serial = serial;
+  Ticket& added = by_serial_.emplace(serial, std::move(ticket)).first->second;
+  const bool is_new = by_owner_[added.owner].emplace(added.id, &added).second;
+  check(is_new, "an owner has one ticket of each id");
+  if (added.deadline) deadlines_.emplace(*added.deadline, serial);
+  return added;
+}
+
+void Tickets::end(Ticket& ticket, Instant now) {
+  check(ticket.open, "a ticket ends once");
+  ticket.open = false;
+  clear_deadline(ticket);
+  ended_.emplace_back(now, ticket.serial);
+}
+
+void Tickets::forget(Instant ended_before, std::size_t keep_at_most) {
+  while (!ended_.empty() && (ended_.front().first < ended_before || ended_.size() > keep_at_most)) {
+    const auto gone = by_serial_.extract(ended_.front().second);
+    ended_.pop_front();
+    const auto owned = by_owner_.find(gone.mapped().owner);
+    owned->second.erase(gone.mapped().id);
+    if (owned->second.empty()) by_owner_.erase(owned);
+  }
+}
+
+Ticket* Tickets::find(const OwnerId& owner, const TicketId& id) {
+  const auto owned = by_owner_.find(owner);
+  if (owned == by_owner_.end()) return nullptr;
+  const auto found = owned->second.find(id);
+  return found == owned->second.end() ? nullptr : found->second;
+}
+
+std::vector<Ticket*> Tickets::owned_by(const OwnerId& owner) {
+  std::vector<Ticket*> tickets;
+  if (const auto owned = by_owner_.find(owner); owned != by_owner_.end()) {
+    for (const auto& [id, ticket] : owned->second) tickets.push_back(ticket);
+  }
+  std::ranges::sort(tickets, {}, &Ticket::serial);
+  return tickets;
+}
+
+Ticket* Tickets::next_to_expire() {
+  return deadlines_.empty() ? nullptr : &at(deadlines_.begin()->second);
+}
+
+void Tickets::clear_deadline(Ticket& ticket) {
+  if (ticket.deadline) deadlines_.erase({*ticket.deadline, ticket.serial});
+  ticket.deadline.reset();
+}
+
+}  // namespace bide::lobby

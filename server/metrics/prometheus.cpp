@@ -1,0 +1,99 @@
+#include "bide/metrics/prometheus.hpp"
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+#include <vector>
+
+#include <prometheus/metric_family.h>
+#include <prometheus/text_serializer.h>
+
+#include "bide/base/version.hpp"
+#include "bide/proto/names.hpp"
+
+namespace bide::metrics {
+namespace {
+
+using prometheus::ClientMetric;
+using prometheus::MetricType;
+using Labels = std::vector<ClientMetric::Label>;
+
+class Page {
+ public:
+  // Later samples carry these labels.
+  void about(Labels labels) { labels_ = std::move(labels); }
+
+  void gauge(const char* name, auto value, const char* help) {
+    sample(name, help, MetricType::Gauge).gauge.value = static_cast<double>(value);
+  }
+
+  void counter(const char* name, auto value, const char* help) {
+    sample(name, help, MetricType::Counter).counter.value = static_cast<double>(value);
+  }
+
+  void histogram(const char* name, const Histogram& values, const char* help) {
+    auto& histogram = sample(name, help, MetricType::Histogram).histogram;
+    histogram.sample_sum = values.sum();
+    for (std::size_t i = 0; i < values.counts().size(); ++i) {
+      const bool last = i == values.bounds().size();
+      histogram.sample_count += values.counts()[i];
+      histogram.bucket.push_back(
+          {histogram.sample_count,
+           last ? std::numeric_limits<double>::infinity() : values.bounds()[i]});
+    }
+  }
+
+  [[nodiscard]] std::string text() const {
+    return prometheus::TextSerializer{}.Serialize(families_);
+  }
+
+ private:
+  ClientMetric& sample(const char* name, const char* help, MetricType type) {
+    auto family = std::ranges::find(families_, name, &prometheus::MetricFamily::name);
+    if (family == families_.end()) family = families_.insert(family, {name, help, type});
+    return family->metric.emplace_back(ClientMetric{.label = labels_});
+  }
+
+  Labels labels_;
+  std::vector<prometheus::MetricFamily> families_;
+};
+
+void add_queue(Page& page, const QueueId& id, const QueueScore& score) {
+  page.about({{"queue", id.str()}, {"kind", score.kind}, {"policy", score.policy}});
+  page.gauge("bide_queue_info", 1, "The kind and policy of each queue.");
+
+  page.about({{"queue", id.str()}});
+  page.gauge("bide_tickets_waiting", score.census.waiting, "Tickets that are open now.");
+  page.counter("bide_tickets_total", score.tickets, "Tickets that were queued.");
+  page.counter("bide_tickets_cancelled_total", score.cancelled, "Tickets that were cancelled.");
+  page.counter("bide_tickets_expired_total", score.expired, "Tickets that timed out.");
+  page.histogram("bide_wait_seconds", score.waits_s, "How long each served ticket waited.");
+  if (!score.makes_matches()) return;
+
+  page.counter("bide_matches_total", score.gaps.count(), "Matches that were made.");
+  page.histogram("bide_gap", score.gaps, "The distance within each match, in rating points.");
+  page.counter("bide_cost_total", score.cost.total(), "The cost of all matches, in rating points.");
+  page.counter("bide_cost_distance_total", score.cost.distance, "The cost that is distance.");
+  page.counter("bide_cost_waiting_total", score.cost.waiting, "The cost that is waiting.");
+}
+
+}  // namespace
+
+std::string to_prometheus(const Scoreboard& scoreboard) {
+  Page page;
+  page.gauge("bide_connections", scoreboard.connections, "WebSocket connections that are open.");
+  page.about({{"version", std::string{version()}}});
+  page.gauge("bide_build_info", 1, "The release that is running.");
+
+  for (const auto& [id, score] : scoreboard.queues) add_queue(page, id, score);
+
+  for (std::size_t i = 0; i < scoreboard.errors.size(); ++i) {
+    const auto code = static_cast<proto::ErrorCode>(i);
+    if (code == proto::ErrorCode::unknown) continue;
+    page.about({{"code", std::string{proto::name_of(code)}}});
+    page.counter("bide_errors_total", scoreboard.errors.at(i), "Errors that clients were sent.");
+  }
+  return page.text();
+}
+
+}  // namespace bide::metrics

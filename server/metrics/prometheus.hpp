@@ -1,0 +1,12 @@
+#pragma once
+
+#include <string>
+
+#include "bide/metrics/scoreboard.hpp"
+
+namespace bide::metrics {
+
+// The text exposition format, version 0.0.4.
+std::string to_prometheus(const Scoreboard& scoreboard);
+
+}  // namespace bide::metrics

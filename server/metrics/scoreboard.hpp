@@ -1,0 +1,52 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <map>
+#include <string>
+
+#include "bide/lobby/notice.hpp"
+#include "bide/lobby/queue.hpp"
+#include "bide/lobby/settings.hpp"
+#include "bide/metrics/histogram.hpp"
+
+namespace bide::metrics {
+
+inline constexpr auto wait_buckets_s =
+    std::to_array<double>({0.1, 0.25, 0.5, 1, 2, 5, 10, 20, 30, 60, 120, 300, 600});
+inline constexpr auto gap_buckets =
+    std::to_array<double>({0, 1, 2, 5, 10, 25, 50, 100, 200, 400, 800});
+
+struct QueueScore {
+  std::string kind;
+  std::string policy;
+  lobby::Census census;
+
+  std::uint64_t tickets = 0;
+  std::uint64_t cancelled = 0;
+  std::uint64_t expired = 0;
+  Histogram waits_s{wait_buckets_s};
+  Histogram gaps{gap_buckets};  // One for each match.
+  proto::Cost cost;
+
+  [[nodiscard]] bool makes_matches() const { return kind == lobby::MatchSettings::kind; }
+};
+
+// Running totals of the lobby's events. Its only labels are configured queues and error codes, so
+// no client can make it grow. It is a plain value: another thread formats a copy.
+struct Scoreboard {
+  explicit Scoreboard(const lobby::Queues& settings);
+
+  void add(const lobby::Notice& notice);
+  void add(proto::ErrorCode code) { ++errors.at(static_cast<std::size_t>(code)); }
+
+  // All queues, or only the one named.
+  [[nodiscard]] proto::Metrics summary(const QueueId& only = {}) const;
+
+  Instant time;
+  std::uint64_t connections = 0;
+  std::map<QueueId, QueueScore> queues;
+  std::array<std::uint64_t, names(proto::ErrorCode{}).size()> errors{};
+};
+
+}  // namespace bide::metrics

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstddef>
+#include <utility>
+
+#include <boost/asio/compose.hpp>
+#include <boost/asio/ip/tcp.hpp>
+#include <boost/beast/core/buffers_prefix.hpp>
+#include <boost/beast/websocket/teardown.hpp>
+
+#include "bide/net/relabeller.hpp"
+
+namespace bide::net {
+
+// The layer between Beast's WebSocket and the socket, through which every frame passes.
+class FrameStream {
+ public:
+  using Socket = boost::asio::ip::tcp::socket;
+  using executor_type = Socket::executor_type;
+
+  explicit FrameStream(Socket socket) : socket_(std::move(socket)) {}
+
+  executor_type get_executor() { return socket_.get_executor(); }
+  Socket& next_layer() { return socket_; }
+
+  template <class Buffers, class Token>
+  auto async_read_some(const Buffers& buffers, Token&& token) {
+    using boost::system::error_code;
+    const boost::asio::mutable_buffer into = boost::beast::buffers_front(buffers);
+    auto steps = [this, into, started = false](auto& self, error_code error = {},
+                                               std::size_t size = 0) mutable {
+      if (!std::exchange(started, true)) {
+        socket_.async_read_some(boost::asio::mutable_buffer{into}, std::move(self));
+        return;
+      }
+      relabel_({static_cast<unsigned char*>(into.data()), size});
+      self.complete(error, size);
+    };
+    return boost::asio::async_compose<Token, void(error_code, std::size_t)>(steps, token, socket_);
+  }
+
+  template <class Buffers, class Token>
+  auto async_write_some(const Buffers& buffers, Token&& token) {
+    return socket_.async_write_some(buffers, std::forward<Token>(token));
+  }
+
+  template <class Handler>
+  friend void async_teardown(boost::beast::role_type role, FrameStream& stream, Handler&& handler) {
+    boost::beast::websocket::async_teardown(role, stream.socket_, std::forward<Handler>(handler));
+  }
+
+ private:
+  Socket socket_;
+  Relabeller relabel_;
+};
+
+}  // namespace bide::net

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "bide/base/id.hpp"
+
+namespace bide::net {
+
+// A connection without a token is a guest. Its name is a hash of its resume key, so that whoever
+// holds the key can be that guest again, and the server has nothing to store.
+std::string new_resume_key();
+
+// Nothing if this could not have come from new_resume_key().
+std::optional<PlayerId> guest_for(std::string_view resume_key);
+
+}  // namespace bide::net

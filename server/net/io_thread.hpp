@@ -1,0 +1,71 @@
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <thread>
+#include <unordered_map>
+#include <vector>
+
+#include <boost/asio/executor_work_guard.hpp>
+#include <boost/asio/io_context.hpp>
+
+#include "bide/base/limits.hpp"
+#include "bide/net/lobby_thread.hpp"
+#include "bide/net/mailbox.hpp"
+#include "bide/net/traffic.hpp"
+
+namespace bide::net {
+
+// What every connection of one server shares.
+struct Service {
+  Limits limits;
+  lobby::Roles guest_roles;
+  std::atomic<bool> ready = true;
+};
+
+// A connection, as its thread sees it.
+class Recipient {
+ public:
+  virtual ~Recipient() = default;
+  virtual void deliver(const Delivery& delivery) = 0;
+};
+
+// One event loop and the connections on it. Nothing else touches them, so they need no locks.
+class IoThread {
+ public:
+  IoThread(std::uint32_t index, const Service& service, LobbyThread& lobby);
+  IoThread(const IoThread&) = delete;
+  IoThread& operator=(const IoThread&) = delete;
+  ~IoThread();
+
+  boost::asio::io_context& context() { return context_; }
+  [[nodiscard]] const Service& service() const { return service_; }
+  LobbyThread& lobby() { return lobby_; }
+
+  // From this thread only. A recipient stays alive until it is removed.
+  ConnectionId add(Recipient& recipient);
+  void remove(ConnectionId id);
+
+  // From any thread.
+  void push(Delivery delivery) { inbox_.push(std::move(delivery)); }
+  // The loop ends when its last recipient has gone, or when the limit on closing runs out.
+  void finish();
+  void join();
+
+ private:
+  void deliver(const std::vector<Delivery>& batch);
+
+  std::uint32_t index_;
+  const Service& service_;
+  LobbyThread& lobby_;
+  std::uint64_t opened_ = 0;
+  std::unordered_map<std::uint64_t, Recipient*> recipients_;
+  bool finishing_ = false;
+
+  boost::asio::io_context context_{1};
+  boost::asio::executor_work_guard<boost::asio::io_context::executor_type> work_;
+  Mailbox<Delivery> inbox_;
+  std::thread thread_;
+};
+
+}  // namespace bide::net

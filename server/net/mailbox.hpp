@@ -1,0 +1,48 @@
+#pragma once
+
+#include <functional>
+#include <mutex>
+#include <utility>
+#include <vector>
+
+#include <boost/asio/io_context.hpp>
+#include <boost/asio/post.hpp>
+
+namespace bide::net {
+
+// Carries items from any thread to one, in order. The reader is woken once for all that gathered
+// while it was busy, so batches grow with the load and add no delay without it.
+template <class Item>
+class Mailbox {
+ public:
+  using Reader = std::function<void(std::vector<Item>& batch)>;
+
+  Mailbox(boost::asio::io_context& context, Reader reader)
+      : context_(context), reader_(std::move(reader)) {}
+
+  void push(Item item) {
+    std::unique_lock lock{mutex_};
+    const bool was_empty = pending_.empty();
+    pending_.push_back(std::move(item));
+    lock.unlock();
+    if (was_empty) boost::asio::post(context_, [this] { read(); });
+  }
+
+ private:
+  void read() {
+    {
+      const std::scoped_lock lock{mutex_};
+      std::swap(pending_, batch_);
+    }
+    reader_(batch_);
+    batch_.clear();
+  }
+
+  boost::asio::io_context& context_;
+  Reader reader_;
+  std::mutex mutex_;
+  std::vector<Item> pending_;
+  std::vector<Item> batch_;
+};
+
+}  // namespace bide::net

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <memory>
+
+#include "bide/config/config.hpp"
+
+namespace bide::net {
+
+class Server {
+ public:
+  // Listens at once. `dev` grants every connection every role. Throws InputError if the address
+  // cannot be used, or if nobody would be let in.
+  Server(const config::Config& config, bool dev);
+  Server(const Server&) = delete;
+  Server& operator=(const Server&) = delete;
+  ~Server();
+
+  // With the real port, if the configuration left the choice to the system.
+  [[nodiscard]] config::Address address() const;
+
+  // Serves until SIGINT, SIGTERM or stop(), then closes every connection and returns.
+  void run();
+  // From any thread.
+  void stop();
+
+ private:
+  class Parts;
+  std::unique_ptr<Parts> parts_;
+};
+
+}  // namespace bide::net

@@ -1,0 +1,200 @@
+#include "bide/net/switchboard.hpp"
+
+#include <chrono>
+#include <utility>
+
+#include "bide/base/check.hpp"
+#include "bide/net/guest.hpp"
+
+namespace bide::net {
+namespace {
+
+using proto::Error;
+using proto::ErrorCode;
+using proto::Topic;
+
+Instant next_whole_second(Instant now) {
+  return std::chrono::floor<std::chrono::seconds>(now) + std::chrono::seconds{1};
+}
+
+bool follows(const QueueId& filter, const QueueId& queue) {
+  return filter.empty() || filter == queue;
+}
+
+Error shutting_down() {
+  return {ErrorCode::shutting_down, "the server is shutting down: connect again shortly"};
+}
+
+}  // namespace
+
+Switchboard::Switchboard(const lobby::Queues& queues, const Limits& limits, std::string id_prefix)
+    : lobby_(queues, limits, std::move(id_prefix)), scoreboard_(queues) {}
+
+void Switchboard::receive(Instant now, Inbound inbound) {
+  // What fell due before now goes to those who were there for it.
+  advance(now - Duration{1});
+  if (auto* opened = std::get_if<Opened>(&inbound.what)) {
+    open(now, inbound.from, std::move(*opened));
+    return;
+  }
+  const auto found = lines_.find(inbound.from);
+  if (found == lines_.end()) return;  // It was sent before the connection learnt we had hung up.
+  Line& line = found->second;
+  if (const auto* closed = std::get_if<Closed>(&inbound.what)) {
+    if (closed->fault) scoreboard_.add(*closed->fault);
+    close(now, line);
+    return;
+  }
+
+  auto& [result, ref] = std::get<proto::DecodedRequest>(inbound.what);
+  const Call call{now, line, std::move(ref)};
+  if (auto* request = std::get_if<proto::Request>(&result)) {
+    std::visit([&](auto& chosen) { handle(call, std::move(chosen)); }, *request);
+  } else if (auto& error = std::get<Error>(result); error.fatal) {
+    hang_up(now, line, std::move(error));
+  } else {
+    reply(call, std::move(error));
+  }
+}
+
+void Switchboard::advance(Instant now) {
+  lobby_.advance(now);
+  route_notices();
+  if (metrics_subscribers_.empty() || now < next_metrics_) return;
+  next_metrics_ = next_whole_second(now);
+  const metrics::Scoreboard& scores = scoreboard(now);
+  for (const auto& [id, queue] : metrics_subscribers_) {
+    send({id, scores.summary(queue), {.topic = Topic::metrics}});
+  }
+}
+
+std::optional<Instant> Switchboard::next_wake() {
+  return metrics_subscribers_.empty() ? lobby_.next_wake()
+                                      : sooner(lobby_.next_wake(), next_metrics_);
+}
+
+void Switchboard::shut_down(Instant now) {
+  advance(now);
+  shutting_down_ = true;
+  while (!lines_.empty()) hang_up(now, lines_.begin()->second, shutting_down());
+}
+
+const metrics::Scoreboard& Switchboard::scoreboard(Instant now) {
+  scoreboard_.time = now;
+  scoreboard_.connections = lines_.size();
+  for (auto& [id, score] : scoreboard_.queues) score.census = lobby_.census(id);
+  return scoreboard_;
+}
+
+void Switchboard::open(Instant now, ConnectionId id, Opened opened) {
+  const auto guest = guest_for(opened.resume_key);
+  if (!guest) broken("a new connection comes with a resume key");
+  Line& line = lines_[id] = {.id = id, .caller = {.roles = opened.roles}};
+  identify(line, *guest, std::move(opened.resume_key));
+  if (shutting_down_) hang_up(now, line, shutting_down());
+}
+
+void Switchboard::identify(Line& line, const PlayerId& guest, std::string resume_key) {
+  line.caller.player = guest;
+  line.caller.owner = lobby::OwnerId{guest.str()};
+  line.resume_key = std::move(resume_key);
+  by_owner_[line.caller.owner] = &line;
+}
+
+// Cancels the tickets of the line's owner, unless another connection has taken them over.
+void Switchboard::release_tickets(Instant now, Line& line) {
+  if (by_owner_.at(line.caller.owner) != &line) return;
+  lobby_.apply(now, line.caller, lobby::Disconnect{});
+  route_notices();
+  by_owner_.erase(line.caller.owner);
+}
+
+void Switchboard::close(Instant now, Line& line) {
+  const ConnectionId id = line.id;
+  decision_subscribers_.erase(id);
+  metrics_subscribers_.erase(id);
+  release_tickets(now, line);
+  lines_.erase(id);
+}
+
+void Switchboard::hang_up(Instant now, Line& line, Error error) {
+  const ConnectionId id = line.id;
+  close(now, line);
+  error.fatal = true;
+  send({id, std::move(error)});
+}
+
+void Switchboard::handle(const Call& call, proto::Hello hello) {
+  Line& line = call.line;
+  if (!hello.resume.empty() && hello.resume != line.resume_key) {
+    const auto guest = guest_for(hello.resume);
+    if (!guest) {
+      reply(call, Error{ErrorCode::invalid_field,
+                        R"("resume" takes the value that an earlier welcome gave)"});
+      return;
+    }
+    release_tickets(call.now, line);
+    const auto before = by_owner_.extract(lobby::OwnerId{guest->str()});
+    identify(line, *guest, std::move(hello.resume));
+    if (before) {
+      hang_up(call.now, *before.mapped(),
+              {ErrorCode::replaced, "another connection has resumed in place of this one"});
+    }
+  }
+  reply(call, proto::Welcome{line.caller.player, line.resume_key,
+                             lobby_.latest_events(line.caller.owner)});
+}
+
+void Switchboard::handle(const Call& call, proto::Subscribe subscribe) {
+  if (!call.line.caller.roles.may_watch() && !subscribe.topics.empty()) {
+    reply(call, Error{ErrorCode::forbidden, "only a backend or an admin may subscribe"});
+    return;
+  }
+  if (auto error = subscribe.queue.empty() ? std::nullopt : lobby_.unknown_queue(subscribe.queue)) {
+    reply(call, *std::move(error));
+    return;
+  }
+  if (metrics_subscribers_.empty()) next_metrics_ = next_whole_second(call.now);
+  decision_subscribers_.erase(call.line.id);
+  metrics_subscribers_.erase(call.line.id);
+  for (const Topic topic : subscribe.topics) {
+    auto& subscribers = topic == Topic::decisions ? decision_subscribers_ : metrics_subscribers_;
+    subscribers.emplace(call.line.id, subscribe.queue);
+  }
+  reply(call, proto::Subscribed{std::move(subscribe.topics), std::move(subscribe.queue)});
+}
+
+void Switchboard::handle(const Call& call, lobby::Command command) {
+  lobby_.apply(call.now, call.line.caller, std::move(command));
+  route_notices(&call);
+}
+
+void Switchboard::route_notices(const Call* call) {
+  for (lobby::Notice& notice : lobby_.notices()) {
+    scoreboard_.add(notice);
+    if (notice.is_decision()) {
+      const QueueId& queue = proto::subject_of(notice.message)->queue;
+      for (const auto& [id, filter] : decision_subscribers_) {
+        if (follows(filter, queue)) send({id, notice.message, {.topic = Topic::decisions}});
+      }
+    }
+    if (notice.is_reply) {
+      if (call == nullptr) broken("a reply has a request");
+      reply(*call, std::move(notice.message));
+    } else if (const auto owner = by_owner_.find(notice.owner); owner != by_owner_.end()) {
+      send({owner->second->id, std::move(notice.message)});
+    }
+  }
+  lobby_.notices().clear();
+}
+
+void Switchboard::reply(const Call& call, proto::Message message) {
+  send({call.line.id, std::move(message), {.ref = call.ref}, true});
+}
+
+void Switchboard::send(Delivery delivery) {
+  if (const auto* error = std::get_if<Error>(&delivery.message)) scoreboard_.add(error->code);
+  deliveries_.push_back(std::move(delivery));
+}
+
+}  // namespace bide::net

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+#include "bide/lobby/lobby.hpp"
+#include "bide/metrics/scoreboard.hpp"
+#include "bide/net/traffic.hpp"
+
+namespace bide::net {
+
+// Joins connections to the lobby: who each one is, what it subscribes to, and which notices it
+// gets. Like the lobby it has no socket or clock.
+class Switchboard {
+ public:
+  Switchboard(const lobby::Queues& queues, const Limits& limits, std::string id_prefix);
+
+  void receive(Instant now, Inbound inbound);
+  void advance(Instant now);
+  std::optional<Instant> next_wake();
+
+  // Hangs up on every connection, and on any that opens later.
+  void shut_down(Instant now);
+
+  // The driver clears it as it reads.
+  std::vector<Delivery>& deliveries() { return deliveries_; }
+
+  const metrics::Scoreboard& scoreboard(Instant now);
+
+ private:
+  struct Line {
+    ConnectionId id;
+    lobby::Caller caller;
+    std::string resume_key;
+  };
+
+  // The request in hand.
+  struct Call {
+    Instant now;
+    Line& line;
+    proto::Ref ref;
+  };
+
+  void open(Instant now, ConnectionId id, Opened opened);
+  void identify(Line& line, const PlayerId& guest, std::string resume_key);
+  void release_tickets(Instant now, Line& line);
+  void close(Instant now, Line& line);
+  void hang_up(Instant now, Line& line, proto::Error error);
+
+  void handle(const Call& call, proto::Hello hello);
+  void handle(const Call& call, proto::Subscribe subscribe);
+  void handle(const Call& call, lobby::Command command);
+
+  void route_notices(const Call* call = nullptr);
+  void reply(const Call& call, proto::Message message);
+  void send(Delivery delivery);
+
+  lobby::Lobby lobby_;
+  metrics::Scoreboard scoreboard_;
+  bool shutting_down_ = false;
+
+  std::map<ConnectionId, Line> lines_;
+  std::unordered_map<lobby::OwnerId, Line*> by_owner_;
+  // Each subscriber, and the one queue it follows if it named one.
+  std::map<ConnectionId, QueueId> decision_subscribers_;
+  std::map<ConnectionId, QueueId> metrics_subscribers_;
+  Instant next_metrics_;
+
+  std::vector<Delivery> deliveries_;
+};
+
+}  // namespace bide::net

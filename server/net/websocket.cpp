@@ -1,0 +1,194 @@
+#include "bide/net/websocket.hpp"
+
+#include <memory>
+#include <optional>
+#include <utility>
+
+#include <boost/beast/core/flat_buffer.hpp>
+#include <boost/beast/websocket/stream.hpp>
+#include <fmt/core.h>
+#include <spdlog/spdlog.h>
+
+#include "bide/base/text.hpp"
+#include "bide/net/frame_stream.hpp"
+#include "bide/net/guest.hpp"
+#include "bide/net/outbox.hpp"
+#include "bide/net/task.hpp"
+#include "bide/proto/names.hpp"
+
+namespace bide::net {
+namespace {
+
+namespace asio = boost::asio;
+namespace beast = boost::beast;
+namespace websocket = beast::websocket;
+using beast::error_code;
+using proto::Error;
+using proto::ErrorCode;
+
+websocket::close_reason close_frame_for(const Error& error) {
+  auto code = websocket::close_code::policy_error;
+  if (error.code == ErrorCode::too_large) code = websocket::close_code::too_big;
+  if (error.code == ErrorCode::shutting_down) code = websocket::close_code::going_away;
+  const std::string reason = fmt::format("{}: {}", proto::name_of(error.code), error.message);
+  return {code, truncate(reason, websocket::reason_string::static_capacity)};
+}
+
+// One coroutine reads for as long as the connection lives. Another writes, and exists only while
+// there is something to write.
+class Connection final : public Recipient, public std::enable_shared_from_this<Connection> {
+ public:
+  Connection(FrameStream::Socket socket, IoThread& thread)
+      : thread_(thread),
+        limits_(thread.service().limits),
+        stream_(std::move(socket)),
+        outbox_(roles().may_watch() ? limits_.backend_outbox_bytes : limits_.outbox_bytes) {}
+
+  asio::awaitable<void> run(HttpRequest upgrade) {
+    stream_.set_option(websocket::stream_base::timeout{.handshake_timeout = limits_.handshake,
+                                                       .idle_timeout = limits_.idle,
+                                                       .keep_alive_pings = true});
+    stream_.set_option(websocket::stream_base::decorator(
+        [](websocket::response_type& response) { response.set("Server", "bide"); }));
+    stream_.read_message_max(0);  // read() keeps the limit, so that it can name it.
+    stream_.auto_fragment(false);
+
+    error_code error;
+    co_await stream_.async_accept(upgrade, into(error));
+    if (error) co_return;
+    upgrade = {};
+
+    id_ = thread_.add(*this);
+    spdlog::debug("connection {}.{} opened", id_.thread, id_.number);
+    thread_.lobby().push({id_, Opened{roles(), new_resume_key()}});
+    error = co_await read();
+    thread_.lobby().push({id_, Closed{}});
+    spdlog::debug("connection {}.{} closed: {}", id_.thread, id_.number, error.message());
+    // While we are hanging up, the writer has the last word.
+    if (!last_words_) end();
+  }
+
+  void deliver(const Delivery& delivery) override {
+    if (delivery.is_reply && unanswered_-- == limits_.unanswered_messages) answered_.cancel();
+    if (last_words_) return;
+    if (outbox_.full()) {
+      drop_slow_reader();
+    } else if (const auto* error = std::get_if<Error>(&delivery.message); error && error->fatal) {
+      hang_up(*error);
+    } else {
+      send(proto::encode(delivery.message, delivery.envelope));
+    }
+  }
+
+ private:
+  [[nodiscard]] lobby::Roles roles() const { return thread_.service().guest_roles; }
+
+  asio::awaitable<error_code> read() {
+    constexpr std::size_t chunk = 4096;
+    beast::flat_buffer buffer;
+    while (true) {
+      error_code error;
+      co_await stream_.async_read_some(buffer, chunk, into(error));
+      if (error) co_return error;
+
+      if (deaf_) {
+        buffer.clear();
+      } else if (buffer.size() > limits_.message_bytes) {
+        refuse_too_large();
+      } else if (stream_.is_message_done()) {
+        const std::string_view bytes{static_cast<char*>(buffer.data().data()), buffer.size()};
+        pass_on(proto::decode_request(bytes, limits_));
+        buffer.clear();
+        if (buffer.capacity() > chunk) buffer.shrink_to_fit();
+      }
+
+      // A client that outruns the lobby is slowed by TCP, and no queue between them grows.
+      while (unanswered_ >= limits_.unanswered_messages && !deaf_) {
+        error_code woken;
+        co_await answered_.async_wait(into(woken));
+      }
+    }
+  }
+
+  void pass_on(proto::DecodedRequest request) {
+    ++unanswered_;
+    thread_.lobby().push({id_, std::move(request)});
+  }
+
+  void refuse_too_large() {
+    deaf_ = true;
+    pass_on(
+        {Error{.code = ErrorCode::too_large,
+               .message = fmt::format("a message takes at most {} bytes", limits_.message_bytes),
+               .fatal = true}});
+  }
+
+  void drop_slow_reader() {
+    spdlog::warn("connection {}.{} stopped reading and was dropped", id_.thread, id_.number);
+    thread_.lobby().push({id_, Closed{ErrorCode::slow_reader}});
+    outbox_.clear();
+    hang_up({.code = ErrorCode::slow_reader,
+             .message = fmt::format("more than {} bytes were waiting for you to read them",
+                                    outbox_.capacity()),
+             .fatal = true});
+  }
+
+  void hang_up(const Error& error) {
+    last_words_ = std::make_unique<websocket::close_reason>(close_frame_for(error));
+    deaf_ = true;
+    answered_.cancel();
+    send(proto::encode(error));
+    close_deadline_.expires_after(limits_.close);
+    close_deadline_.async_wait([self = shared_from_this()](error_code) { self->end(); });
+  }
+
+  void send(std::string message) {
+    outbox_.push(std::move(message));
+    if (std::exchange(writing_, true)) return;
+    start(thread_.context(), [self = shared_from_this()] { return self->write(); });
+  }
+
+  asio::awaitable<void> write() {
+    error_code error;
+    while (!error && !outbox_.empty()) {
+      const std::string message = outbox_.pop();
+      co_await stream_.async_write(asio::buffer(message), into(error));
+    }
+    if (!error && last_words_) co_await stream_.async_close(*last_words_, into(error));
+    writing_ = false;
+    if (error || last_words_) end();
+  }
+
+  void end() {
+    thread_.remove(id_);
+    deaf_ = true;
+    answered_.cancel();
+    close_deadline_.cancel();
+    error_code ignored;
+    std::ignore = beast::get_lowest_layer(stream_).close(ignored);
+  }
+
+  IoThread& thread_;
+  const Limits& limits_;
+  ConnectionId id_;
+  websocket::stream<FrameStream, false> stream_;
+
+  std::size_t unanswered_ = 0;
+  asio::steady_timer answered_{thread_.context(), asio::steady_timer::time_point::max()};
+  bool deaf_ = false;
+
+  Outbox outbox_;
+  bool writing_ = false;
+  std::unique_ptr<websocket::close_reason> last_words_;
+  asio::steady_timer close_deadline_{thread_.context()};
+};
+
+}  // namespace
+
+void start_websocket(asio::ip::tcp::socket socket, HttpRequest upgrade, IoThread& thread) {
+  start(thread.context(),
+        [connection = std::make_shared<Connection>(std::move(socket), thread),
+         upgrade = std::move(upgrade)]() mutable { return connection->run(std::move(upgrade)); });
+}
+
+}  // namespace bide::net

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <algorithm>
+
+#include "bide/base/time.hpp"
+#include "bide/policy/match/pair_rule.hpp"
+
+namespace bide::policy {
+
+// Each ticket saves up a budget, in rating points, at a steady rate while it waits.
+class Budget {
+ public:
+  explicit Budget(double points_per_second) : points_per_second_(points_per_second) {}
+
+  // The waiting, in total, that pays for this distance.
+  [[nodiscard]] Duration wait_for(double distance) const {
+    return at_least(distance * 1e6 / points_per_second_);
+  }
+
+  // The first instant at which the two budgets together cover the distance.
+  [[nodiscard]] Instant suffices_at(const Waiter& older, const Waiter& newer,
+                                    double distance) const {
+    const Duration lacking = wait_for(distance) - (newer.arrived - older.arrived);
+    return newer.arrived + (std::max(lacking, Duration{0}) + Duration{1}) / 2;
+  }
+
+ private:
+  double points_per_second_;
+};
+
+}  // namespace bide::policy

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <optional>
+
+#include "bide/base/time.hpp"
+#include "bide/policy/match/point.hpp"
+#include "bide/policy/serial.hpp"
+
+namespace bide::policy {
+
+struct Pair {
+  Instant due;
+  double distance = 0;
+  Serial older{};
+  Serial newer{};
+
+  bool operator==(const Pair&) const = default;
+};
+
+// Decides who meets whom, and when, among tickets with the same number of coordinates.
+class MatchPolicy {
+ public:
+  virtual ~MatchPolicy() = default;
+
+  // Serials rise, and time does not run backwards.
+  virtual void add(Serial ticket, Instant now, Point point) = 0;
+  virtual void remove(Serial ticket) = 0;
+
+  // The pair that falls due first if nothing else happens. It stays until its tickets are removed.
+  virtual std::optional<Pair> next() = 0;
+};
+
+}  // namespace bide::policy

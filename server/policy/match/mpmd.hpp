@@ -1,0 +1,27 @@
+#pragma once
+
+#include "bide/policy/match/budget.hpp"
+#include "bide/policy/match/pair_rule.hpp"
+
+namespace bide::policy {
+
+// Bienkowski, Kraska and Schmidt, "A Match in Time Saves Nine", section 2. The paper counts a unit
+// of waiting as a unit of distance, and `wait_cost` is the exchange rate between ours.
+class Mpmd final : public PairRule {
+ public:
+  Mpmd(double wait_cost, double alpha, double beta) : budget_(alpha * wait_cost), beta_(beta) {}
+
+  [[nodiscard]] Instant due(const Waiter& older, const Waiter& newer,
+                            double distance) const override;
+  [[nodiscard]] Instant earliest_due(const Cohort& older, const Waiter& newer,
+                                     double distance) const override;
+
+ private:
+  // The first instant at which neither has waited more than beta times as long as the other.
+  [[nodiscard]] Instant budgets_balance_at(Instant older, Instant newer) const;
+
+  Budget budget_;
+  double beta_;
+};
+
+}  // namespace bide::policy

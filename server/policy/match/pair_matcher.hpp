@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <set>
+#include <tuple>
+#include <unordered_map>
+
+#include "bide/policy/match/match_policy.hpp"
+#include "bide/policy/match/pair_rule.hpp"
+#include "bide/policy/match/pool.hpp"
+
+namespace bide::policy {
+
+// Runs a PairRule without looking at every pair.
+//
+// Each ticket keeps one plan: its first pair with a ticket older than itself. Older tickets only
+// ever leave, so a plan can go stale but never be beaten, and a stale one is mended only when it
+// reaches the front.
+class PairMatcher final : public MatchPolicy {
+ public:
+  PairMatcher(std::unique_ptr<const PairRule> rule, std::size_t dimensions)
+      : rule_(std::move(rule)), pool_(dimensions) {}
+
+  void add(Serial ticket, Instant now, Point point) override;
+  void remove(Serial ticket) override;
+  std::optional<Pair> next() override;
+
+ private:
+  // The earlier pair, then the nearer, then the older. Either ticket's age could be compared first
+  // and the same pairs would form. Taking the newer's means that in a crowd at one point, where
+  // every plan names the oldest, a match leaves two plans to mend and not all of them.
+  struct Precedes {
+    bool operator()(const Pair& a, const Pair& b) const {
+      return std::tie(a.due, a.distance, a.newer, a.older) <
+             std::tie(b.due, b.distance, b.newer, b.older);
+    }
+  };
+  using Plans = std::set<Pair, Precedes>;
+
+  struct Entry {
+    Pool::Node leaf{};
+    Plans::iterator plan;  // plans_.end() if no older ticket waits.
+  };
+
+  void plan(Entry& entry);
+  [[nodiscard]] std::optional<Pair> best_case(Pool::Node node, Pool::Node newer) const;
+  void search(Pool::Node node, const std::optional<Pair>& hope, Pool::Node newer,
+              std::optional<Pair>& best) const;
+
+  std::unique_ptr<const PairRule> rule_;
+  Pool pool_;
+  Plans plans_;
+  std::unordered_map<Serial, Entry> entries_;
+};
+
+}  // namespace bide::policy

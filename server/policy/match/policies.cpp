@@ -1,0 +1,50 @@
+#include "bide/policy/match/policies.hpp"
+
+#include <algorithm>
+#include <array>
+#include <string_view>
+
+#include "bide/base/check.hpp"
+#include "bide/policy/match/greedy.hpp"
+#include "bide/policy/match/mpmd.hpp"
+#include "bide/policy/match/pair_matcher.hpp"
+
+namespace bide::policy {
+namespace {
+
+using Made = std::unique_ptr<MatchPolicy>;
+using Given = const MatchParameters&;
+
+template <class Rule>
+Made pairs(const Rule& rule, std::size_t dimensions) {
+  return std::make_unique<PairMatcher>(std::make_unique<Rule>(rule), dimensions);
+}
+
+struct Row {
+  std::string_view name;
+  Made (*make)(Given, std::size_t dimensions);
+};
+
+constexpr std::array policies{
+    Row{"greedy", [](Given p, std::size_t n) { return pairs(Greedy{p.wait_cost}, n); }},
+    Row{"mpmd",
+        [](Given p, std::size_t n) { return pairs(Mpmd{p.wait_cost, p.alpha, p.beta}, n); }},
+};
+
+}  // namespace
+
+std::vector<std::string> match_policy_names() {
+  std::vector<std::string> names;
+  names.reserve(policies.size());
+  for (const Row& row : policies) names.emplace_back(row.name);
+  return names;
+}
+
+std::unique_ptr<MatchPolicy> make_match_policy(const MatchParameters& parameters,
+                                               std::size_t dimensions) {
+  const auto* const row = std::ranges::find(policies, parameters.policy, &Row::name);
+  check(row != policies.end(), "the configuration names a known policy");
+  return row->make(parameters, dimensions);
+}
+
+}  // namespace bide::policy

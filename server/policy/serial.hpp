@@ -1,0 +1,10 @@
+#pragma once
+
+#include <cstdint>
+
+namespace bide::policy {
+
+// How a policy knows a ticket. Serials rise in order of arrival, so they also break ties.
+enum class Serial : std::uint64_t {};
+
+}  // namespace bide::policy

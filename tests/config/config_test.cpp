@@ -1,0 +1,104 @@
+#include "bide/config/config.hpp"
+
+#include <gmock/gmock.h>
+
+#include "bide/base/input_error.hpp"
+
+namespace bide::config {
+namespace {
+
+using namespace std::chrono_literals;
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::StartsWith;
+
+std::string complaint(std::string_view text, Overrides overrides = {}) try {
+  parse(text, "f.toml", std::move(overrides));
+  return "none";
+} catch (const InputError& error) {
+  return error.what();
+}
+
+Overrides variable(const std::string& name, const std::string& text) {
+  Overrides overrides;
+  overrides.set(name, text, name);
+  return overrides;
+}
+
+lobby::MatchSettings match(const Config& config, const std::string& queue) {
+  return std::get<lobby::MatchSettings>(config.queues.at(QueueId{queue}).rules);
+}
+
+TEST(Config, WithoutQueuesItHasTheDefaultOnes) {
+  const Config config = parse("[auth]\nanonymous = true", "f.toml");
+  EXPECT_TRUE(config.auth.anonymous);
+  EXPECT_EQ(config.server.listen.str(), "127.0.0.1:7400");
+  EXPECT_EQ(match(config, "duel").wait_cost, 5);
+  EXPECT_EQ(match(config, "duel-mpmd").policy, "mpmd");
+}
+
+TEST(Config, ItsOwnQueuesReplaceTheDefaultOnes) {
+  const Config config = parse(R"(
+    server.listen = "[::1]:80"
+    limits.message_bytes = 2048.0
+    [queues.ranked]
+    policy = "mpmd"
+    wait_cost = 2
+    beta = 3.5
+    timeout_s = 0.5)",
+                              "f.toml");
+  EXPECT_EQ(config.server.listen.host, "::1");
+  EXPECT_EQ(config.limits.message_bytes, 2048U);
+  EXPECT_EQ(config.queues.size(), 1U);
+  EXPECT_EQ(match(config, "ranked").wait_cost, 2);
+  EXPECT_EQ(match(config, "ranked").beta, 3.5);
+  EXPECT_EQ(config.queues.begin()->second.timeout, 500ms);
+}
+
+TEST(Config, AnUnknownKeyGivesItsLineAndTheNearestKnownOne) {
+  EXPECT_EQ(complaint("[queues.duel]\n\nwaitcost = 5"),
+            R"(f.toml:3: unknown key "waitcost" in [queues.duel]. )"
+            R"(The nearest known key is "wait_cost")");
+  EXPECT_THAT(complaint("[queue.duel]"), HasSubstr(R"(The nearest known key is "queues")"));
+}
+
+TEST(Config, AWrongValueSaysWhatTheKeyTakes) {
+  EXPECT_THAT(complaint("[queues.a]\nwait_cost = \"5\""),
+              StartsWith("f.toml:2: queues.a.wait_cost takes a number from"));
+  for (const char* value : {"0", "-1", "nan", "inf", "true"}) {
+    EXPECT_THAT(complaint(std::string{"queues.a.wait_cost = "} + value),
+                HasSubstr("a number from"));
+  }
+  EXPECT_THAT(complaint("queues.a.policy = 'best'"), HasSubstr(R"(mpmd, not the string "best")"));
+  EXPECT_THAT(complaint("queues.a.dimensions = 1.5"), HasSubstr("a whole number"));
+  EXPECT_THAT(complaint("queues.a.beta = 3"), HasSubstr("is for the policy mpmd"));
+  EXPECT_THAT(complaint("[[queues]]"), HasSubstr("headed [queues]"));
+  EXPECT_THAT(complaint("auth.anonymous = 'yes'"), HasSubstr("true or false"));
+  for (const char* value : {"'7400'", "'a:b'", "'a:70000'", "'::1:80'", "':80'"}) {
+    EXPECT_THAT(complaint(std::string{"server.listen = "} + value), HasSubstr("HOST:PORT"));
+  }
+}
+
+TEST(Config, BrokenTextGivesItsLine) {
+  EXPECT_THAT(complaint("[queues.a]\nwait_cost = 2,5"), StartsWith("f.toml:2: not valid TOML"));
+  EXPECT_THAT(complaint("\n# caf\xe9\n"), StartsWith("f.toml:2: this line is not valid UTF-8"));
+}
+
+TEST(Config, FlagsBeatVariablesWhichBeatTheFile) {
+  Overrides overrides = variable("BIDE_SERVER_LISTEN", "b:2");
+  EXPECT_EQ(parse("server.listen = 'a:1'", "f", overrides).server.listen.str(), "b:2");
+  overrides.set("server.listen", "c:3", "--listen");
+  EXPECT_EQ(parse("server.listen = 'a:1'", "f", overrides).server.listen.str(), "c:3");
+  EXPECT_EQ(match(parse("", "", variable("BIDE_QUEUES_DUEL_MPMD_BETA", "4")), "duel-mpmd").beta, 4);
+}
+
+TEST(Config, AWrongVariableIsNamed) {
+  EXPECT_EQ(complaint("", variable("BIDE_AUTH_ANONYMOUS", "maybe")),
+            R"(BIDE_AUTH_ANONYMOUS takes true or false, not "maybe")");
+  EXPECT_THAT(parse("", "", variable("BIDE_AUTH_ANONYMUS", "1")).warnings,
+              ElementsAre(HasSubstr("the nearest is BIDE_AUTH_ANONYMOUS")));
+  EXPECT_THAT(parse("", "", variable("BIDE_SERVICE_HOST", "x")).warnings, ElementsAre());
+}
+
+}  // namespace
+}  // namespace bide::config

@@ -1,0 +1,93 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
+
+import { serve, until } from "./harness.js";
+
+test("two players are matched at the instant the rule gives, and a subscriber hears", async (t) => {
+  const server = await serve(t);
+  const [ann, bob, watcher] = await Promise.all([1, 2, 3].map(() => server.connect()));
+  await watcher.ask({ type: "subscribe", topics: ["decisions"] }, "subscribed");
+
+  const first = await ann.join({ queue: "duel-mpmd", player: "ann", rating: 1500, ref: "a" });
+  const second = await bob.join({ queue: "duel-mpmd", player: "bob", rating: 1501 });
+  assert.equal(first.ref, "a");
+  assert.ok(Math.abs(first.time - Date.now() / 1000) < 60);
+
+  const matched = await ann.next("matched");
+  const due = Math.max((1 / 2.5 + first.time + second.time) / 2, 2 * second.time - first.time);
+  assert.ok(Math.abs(matched.time - due) < 2e-6);
+  assert.equal(matched.ticket, first.ticket);
+  assert.deepEqual(matched.teams.flat().map((seat) => seat.player), ["ann", "bob"]);
+  const waited = matched.teams[0][0].waited_s + matched.teams[1][0].waited_s;
+  assert.ok(Math.abs(matched.cost.total - (1 + 5 * waited)) < 1e-9);
+  assert.equal((await bob.next("matched")).match, matched.match);
+  assert.deepEqual((await watcher.next("matched")).cost, matched.cost);
+
+  await watcher.ask({ type: "subscribe", topics: ["metrics"], queue: "duel-mpmd" }, "subscribed");
+  const { queues } = await watcher.next("metrics");
+  assert.deepEqual(Object.keys(queues), ["duel-mpmd"]);
+  assert.deepEqual(queues["duel-mpmd"].cost, matched.cost);
+});
+
+test("a cancel that races a match has one outcome", async (t) => {
+  const server = await serve(t, { config: "server.io_threads = 2\nqueues.duel.policy = 'greedy'" });
+  const [ann, bob] = [await server.connect(), await server.connect()];
+  for (let round = 0; round < 100; round++) {
+    const ticket = `round-${round}`;
+    await ann.join({ ticket, rating: 0 });
+    bob.send({ type: "join", queue: "duel", ticket, rating: 0.02 });
+    await sleep(round % 5);
+    const answer = await ann.ask({ type: "cancel", ticket });
+    await bob.next("queued");
+    if (answer.type === "cancelled") {
+      await bob.ask({ type: "cancel", ticket }, "cancelled");
+    } else {
+      assert.equal((await bob.next("matched")).match, answer.match);
+      assert.equal((await ann.next("error")).code, "too_late");
+    }
+  }
+  assert.equal((await server.stats()).queues.duel.waiting, 0);
+});
+
+test("no ticket outlasts a timeout or a lost connection", async (t) => {
+  const server = await serve(t);
+  const first = await server.connect();
+  await first.join({ player: "ann", position: [1, 2], timeout_s: 0.05 });
+  assert.equal((await first.next("expired")).waited_s, 0.05);
+  await first.join({ player: "ann", rating: 1500 });
+
+  const second = await server.connect();
+  assert.equal((await second.join({ player: "ann", rating: 0 }, "error")).code, "already_queued");
+  first.socket.terminate();
+  await until(async () => (await server.stats()).queues.duel.waiting === 0);
+  await second.join({ player: "ann", rating: 1500 });
+});
+
+test("a guest who comes back learns what became of its tickets", async (t) => {
+  const server = await serve(t, { flags: [], config: "auth.anonymous = true" });
+  const before = await server.connect();
+  const { player, resume } = await before.ask({ type: "hello" }, "welcome");
+  await before.join({ ticket: "mine", rating: 1500 });
+  assert.equal((await before.join({ player: "ann", rating: 1 }, "error")).code, "forbidden");
+  before.socket.close();
+  await until(async () => (await server.stats()).connections === 0);
+
+  const after = await server.connect();
+  const welcome = await after.ask({ type: "hello", resume }, "welcome");
+  assert.equal(welcome.player, player);
+  assert.deepEqual(welcome.tickets.map((event) => event.reason), ["disconnected"]);
+  assert.deepEqual((await after.ask({ type: "status" }, "status")).tickets, welcome.tickets);
+});
+
+test("a backend sends a crowd over one connection without waiting for replies", async (t) => {
+  const server = await serve(t);
+  const backend = await server.connect();
+  const crowd = 20_000;
+  for (let i = 0; i < crowd; i++) {
+    backend.send({ type: "join", queue: "duel", player: `p${i}`, rating: 1500 });
+  }
+  await until(() => backend.inbox.length === 2 * crowd);
+  const matched = backend.inbox.filter((message) => message.type === "matched");
+  assert.equal(new Set(matched.map((message) => message.player)).size, crowd);
+});

@@ -1,0 +1,96 @@
+#include <set>
+#include <string>
+
+#include <gtest/gtest.h>
+#include <rapidcheck/gtest.h>
+
+#include "bide/base/random.hpp"
+#include "bide/lobby/lobby.hpp"
+
+namespace bide::lobby {
+namespace {
+
+using namespace std::chrono_literals;
+
+// Reads only the notices, as clients would, and holds the lobby to what it promises them.
+class Auditor {
+ public:
+  void read(const Notice& notice) {
+    const proto::Subject* event = proto::subject_of(notice.message);
+    if (!notice.is_event() || event->ticket.empty()) return;
+    RC_ASSERT(event->time >= std::exchange(now_, event->time));
+    const std::pair key{notice.owner, event->ticket};
+
+    if (std::holds_alternative<proto::Queued>(notice.message)) {
+      RC_ASSERT(open_.emplace(key, Entry{event->queue, matches_of_[event->player]}).second);
+      return;
+    }
+    const auto ended = open_.extract(key);
+    RC_ASSERT(!ended.empty());
+    if (std::holds_alternative<proto::Matched>(notice.message)) {
+      // Neither this match nor any other has taken the player since the ticket was made.
+      RC_ASSERT(matches_of_[event->player]++ == ended.mapped().earlier_matches);
+    }
+  }
+
+  [[nodiscard]] std::size_t waiting_in(const QueueId& queue) const {
+    return std::ranges::count_if(open_,
+                                 [&](const auto& entry) { return entry.second.queue == queue; });
+  }
+
+ private:
+  struct Entry {
+    QueueId queue;
+    int earlier_matches = 0;
+  };
+
+  Instant now_;
+  std::map<std::pair<OwnerId, TicketId>, Entry> open_;
+  std::map<PlayerId, int> matches_of_;
+};
+
+Command random_command(Random& random) {
+  const auto any = [&](std::size_t choices) { return std::to_string(random.below(choices)); };
+  const TicketId ticket{random.below(3) == 0 ? "" : "t" + any(12)};
+  switch (random.below(12)) {
+    case 0:
+      return Disconnect{};
+    case 1:
+      return proto::GetStatus{};
+    case 2:
+    case 3:
+      return proto::Cancel{ticket};
+    default:
+      return proto::Join{QueueId{any(2)},
+                         ticket,
+                         PlayerId{any(6)},
+                         1s * random.below(4),
+                         {static_cast<double>(random.below(4) * 10)}};
+  }
+}
+
+RC_GTEST_PROP(Lobby, KeepsItsPromisesWhateverClientsDo, (std::uint64_t seed)) {
+  Random random{seed};
+  const Queues queues{{QueueId{"0"}, {MatchSettings{{.policy = "greedy"}}}},
+                      {QueueId{"1"}, {MatchSettings{{.policy = "mpmd"}}, 5s}}};
+  Lobby lobby{queues, {.remembered_tickets = 8, .remember = 10s}};
+  Auditor auditor;
+  Instant now;
+  for (int step = 0; step < 200; ++step) {
+    now += 500ms * random.below(3);
+    const Command command = random_command(random);
+    const std::string owner = std::to_string(random.below(3));
+    lobby.apply(now, {OwnerId{owner}, PlayerId{owner}, Roles::all()}, command);
+
+    const Notices notices = std::exchange(lobby.notices(), {});
+    RC_ASSERT(std::ranges::count_if(notices, &Notice::is_reply) ==
+              (std::holds_alternative<Disconnect>(command) ? 0 : 1));
+    for (const Notice& notice : notices) auditor.read(notice);
+    for (const auto& [id, settings] : queues) {
+      RC_ASSERT(lobby.census(id).waiting == auditor.waiting_in(id));
+    }
+  }
+}
+
+}  // namespace
+}  // namespace bide::lobby

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include <gmock/gmock.h>
+
+#include "bide/lobby/lobby.hpp"
+#include "bide/proto/codec.hpp"
+
+namespace bide::lobby {
+
+using namespace std::chrono_literals;
+
+// Drives a lobby as a story. Each name is a connection of its own, and hears JSON.
+class Story : public testing::Test {
+ protected:
+  Story& at(Duration time) {
+    now_ = Instant{time};
+    return *this;
+  }
+
+ public:
+  Story& send(const std::string& who, Command command) {
+    lobby().apply(now_, {OwnerId{who}, PlayerId{who}, roles}, std::move(command));
+    return *this;
+  }
+
+  // The ticket is named after its owner.
+  Story& join(const std::string& who, double rating, const std::string& queue = "duel") {
+    return send(who, proto::Join{QueueId{queue}, TicketId{who}, {}, {}, {rating}});
+  }
+
+  Story& cancel(const std::string& who) { return send(who, proto::Cancel{TicketId{who}}); }
+
+  Story& request(const std::string& who, const std::string& json) {
+    std::visit(
+        [&]<class Type>(const Type& request) {
+          if constexpr (std::convertible_to<Type, Command>) send(who, request);
+        },
+        std::get<proto::Request>(proto::decode_request(json).result));
+    return *this;
+  }
+
+  Story& decide() {
+    lobby().advance(now_);
+    return *this;
+  }
+
+ protected:
+  std::vector<std::string> heard_by(const std::string& who) {
+    return heard([&](const Notice& notice) { return notice.owner == OwnerId{who}; });
+  }
+
+  std::vector<std::string> decisions() {
+    return heard([](const Notice& notice) { return notice.is_decision(); });
+  }
+
+  Lobby& lobby() {
+    if (!lobby_) lobby_.emplace(queues, limits);
+    return *lobby_;
+  }
+
+  // Set these before the story starts.
+  Queues queues{{QueueId{"duel"}, {MatchSettings{{.policy = "greedy"}}}},
+                {QueueId{"blitz"}, {MatchSettings{{.policy = "greedy"}}}}};
+  Limits limits;
+  Roles roles = Roles::all();
+
+ private:
+  std::vector<std::string> heard(auto hears) {
+    std::vector<std::string> messages;
+    for (const Notice& notice : lobby().notices()) {
+      if (hears(notice)) messages.push_back(proto::encode(notice.message));
+    }
+    return messages;
+  }
+
+  Instant now_;
+  std::optional<Lobby> lobby_;
+};
+
+// A message of this type, whose JSON contains each of the parts.
+auto Is(const std::string& type, auto... parts) {
+  return testing::AllOf(testing::StartsWith(R"({"type":")" + type + '"'),
+                        testing::HasSubstr(parts)...);
+}
+
+auto Refused(const std::string& code, auto... parts) {
+  return Is("error", R"("code":")" + code + '"', parts...);
+}
+
+}  // namespace bide::lobby

@@ -1,0 +1,114 @@
+#include "bide/net/switchboard.hpp"
+
+#include "bide/net/guest.hpp"
+#include "lobby/story.hpp"
+
+namespace bide::net {
+namespace {
+
+using namespace std::chrono_literals;
+using lobby::Is;
+using lobby::Refused;
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::Not;
+
+constexpr const char* join = R"({"type":"join","queue":"duel","rating":1500,"ref":"r"})";
+
+class Lines : public testing::Test {
+ protected:
+  static std::string key_of(std::uint64_t line) {
+    return std::string(31, 'a') + std::to_string(line);
+  }
+
+  void open(std::uint64_t line, lobby::Roles roles = lobby::Roles::all()) {
+    board.receive(now, {{0, line}, Opened{roles, key_of(line)}});
+  }
+
+  void send(std::uint64_t line, const std::string& json) {
+    board.receive(now, {{0, line}, proto::decode_request(json)});
+  }
+
+  std::vector<std::string> heard_by(std::uint64_t line) {
+    std::vector<std::string> heard;
+    for (const Delivery& delivery : board.deliveries()) {
+      if (delivery.to.number == line) heard.push_back(encode(delivery.message, delivery.envelope));
+    }
+    return heard;
+  }
+
+  Instant now{100ms};
+  Switchboard board{{{QueueId{"duel"}, {}}, {QueueId{"blitz"}, {}}}, {}, ""};
+};
+
+TEST_F(Lines, OnlyTheDirectReplyCarriesTheRef) {
+  open(1);
+  open(2);
+  send(1, join);
+  send(2, join);
+  now += 1min;
+  send(1, R"({"type":"status","ref":2})");
+  EXPECT_THAT(heard_by(1), ElementsAre(Is("queued", R"("ref":"r")"), Not(HasSubstr("ref")),
+                                       Is("status", R"("ref":2)", "matched")));
+}
+
+TEST_F(Lines, ASubscriberHearsEachDecisionOfItsQueueOnce) {
+  for (const int line : {1, 2, 3, 4}) open(line);
+  send(3, R"({"type":"subscribe","topics":["decisions","decisions"]})");
+  send(4, R"({"type":"subscribe","topics":["decisions"],"queue":"blitz"})");
+  send(1, join);
+  send(2, join);
+  board.advance(now + 1h);
+  EXPECT_THAT(heard_by(3), ElementsAre(Is("subscribed"), Is("matched", R"("topic":"decisions")")));
+  EXPECT_THAT(heard_by(4), ElementsAre(Is("subscribed")));
+}
+
+TEST_F(Lines, MetricsComeEverySecondWhileSomeoneWantsThem) {
+  open(1);
+  EXPECT_EQ(board.next_wake(), std::nullopt);
+  send(1, R"({"type":"subscribe","topics":["metrics"]})");
+  EXPECT_EQ(board.next_wake(), Instant{1s});
+  board.advance(now = Instant{1s + 30us});
+  EXPECT_EQ(board.next_wake(), Instant{2s});
+  send(1, R"({"type":"subscribe","topics":[]})");
+  EXPECT_EQ(board.next_wake(), std::nullopt);
+  EXPECT_THAT(heard_by(1),
+              ElementsAre(Is("subscribed"), Is("metrics", R"("connections":1)"), Is("subscribed")));
+}
+
+TEST_F(Lines, APlayerMayNotSubscribe) {
+  open(1, {.player = true});
+  send(1, R"({"type":"subscribe","topics":["metrics"]})");
+  EXPECT_THAT(heard_by(1), ElementsAre(Refused("forbidden")));
+}
+
+TEST_F(Lines, ResumingTakesOverTheTicketsOfAConnectionThatStillLooksOpen) {
+  for (const int line : {1, 2, 3}) open(line);
+  send(1, join);
+  send(2, R"({"type":"hello","resume":")" + key_of(1) + "\"}");
+  board.receive(now, {{0, 1}, Closed{}});
+  send(3, join);
+  board.advance(now + 1h);
+  EXPECT_THAT(heard_by(1), ElementsAre(Is("queued"), Refused("replaced", R"("fatal":true)")));
+  EXPECT_THAT(heard_by(2), ElementsAre(Is("welcome", guest_for(key_of(1)).value().str(), "queued"),
+                                       Is("matched")));
+}
+
+TEST_F(Lines, AMadeUpResumeKeyChangesNothing) {
+  open(1);
+  send(1, join);
+  send(1, R"({"type":"hello","resume":"ann"})");
+  EXPECT_THAT(heard_by(1), ElementsAre(Is("queued"), Refused("invalid_field", "resume")));
+}
+
+TEST_F(Lines, ShuttingDownEndsEveryTicketAndThenEveryConnection) {
+  open(1);
+  send(1, join);
+  board.shut_down(now);
+  open(2);
+  EXPECT_THAT(heard_by(1), ElementsAre(Is("queued"), Is("cancelled"), Refused("shutting_down")));
+  EXPECT_THAT(heard_by(2), ElementsAre(Refused("shutting_down")));
+}
+
+}  // namespace
+}  // namespace bide::net

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <tuple>
+#include <vector>
+
+#include "bide/policy/match/match_policy.hpp"
+#include "bide/policy/match/pair_rule.hpp"
+
+namespace bide::policy {
+
+// The slow twin of PairMatcher: it looks at every pair, every time.
+class NaiveMatcher final : public MatchPolicy {
+ public:
+  explicit NaiveMatcher(const PairRule& rule) : rule_(rule) {}
+
+  void add(Serial ticket, Instant now, Point point) override {
+    waiting_[ticket] = {{ticket, now}, {point.begin(), point.end()}};
+  }
+
+  void remove(Serial ticket) override { waiting_.erase(ticket); }
+
+  std::optional<Pair> next() override {
+    const auto rank = [](const Pair& p) { return std::tie(p.due, p.distance, p.older, p.newer); };
+    std::optional<Pair> first;
+    for (const auto& [older, a] : waiting_) {
+      for (const auto& [newer, b] : waiting_) {
+        if (older >= newer) continue;
+        const double gap = distance(a.point, b.point);
+        const Pair pair{rule_.due(a.waiter, b.waiter, gap), gap, older, newer};
+        if (!first || rank(pair) < rank(*first)) first = pair;
+      }
+    }
+    return first;
+  }
+
+ private:
+  struct Entry {
+    Waiter waiter;
+    std::vector<double> point;
+  };
+
+  const PairRule& rule_;
+  std::map<Serial, Entry> waiting_;
+};
+
+}  // namespace bide::policy

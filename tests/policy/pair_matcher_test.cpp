@@ -1,0 +1,139 @@
+#include "bide/policy/match/pair_matcher.hpp"
+
+#include <cmath>
+#include <set>
+
+#include <gtest/gtest.h>
+#include <rapidcheck/gtest.h>
+
+#include "bide/base/random.hpp"
+#include "bide/policy/match/greedy.hpp"
+#include "bide/policy/match/mpmd.hpp"
+#include "policy/naive_matcher.hpp"
+
+namespace bide::policy {
+namespace {
+
+using namespace std::chrono_literals;
+
+// An arrival, or with no point the cancelling of an earlier one.
+struct Step {
+  Instant time;
+  std::vector<double> point;
+  Serial cancels{};
+};
+
+using Decisions = std::set<std::tuple<Instant, Serial, Serial>>;
+
+Decisions play(MatchPolicy& matcher, const std::vector<Step>& steps) {
+  Decisions decisions;
+  std::set<Serial> waiting;
+  const auto decide_before = [&](Instant now) {
+    for (auto pair = matcher.next(); pair && pair->due < now; pair = matcher.next()) {
+      decisions.emplace(pair->due, pair->older, pair->newer);
+      for (const Serial ticket : {pair->older, pair->newer}) {
+        matcher.remove(ticket);
+        waiting.erase(ticket);
+      }
+    }
+  };
+  std::uint64_t serial = 0;
+  for (const Step& step : steps) {
+    decide_before(step.time);
+    if (!step.point.empty()) {
+      matcher.add(*waiting.insert(Serial{++serial}).first, step.time, step.point);
+    } else if (waiting.erase(step.cancels) > 0) {
+      matcher.remove(step.cancels);
+    }
+  }
+  decide_before(Instant::max());
+  return decisions;
+}
+
+// Coarse grids of time and space make ties common, and fine ones test the rounding.
+std::vector<Step> random_steps(Random& random, std::size_t dimensions) {
+  const double grid = std::array{1e-11, 0.1, 1.0, 25.0, 1e7}.at(random.below(5));
+  const std::size_t cells = std::array{2, 7, 100}.at(random.below(3));
+  const Duration tick = std::array<Duration, 4>{0us, 1us, 100ms, 3s}.at(random.below(4));
+  std::vector<Step> steps(random.below(70));
+  Instant now{-5s};
+  for (std::size_t i = 0; i < steps.size(); ++i) {
+    steps[i].time = now += tick * random.below(3);
+    steps[i].cancels = Serial{random.below(i + 1)};
+    if (random.below(6) == 0) continue;
+    for (std::size_t axis = 0; axis < dimensions; ++axis) {
+      steps[i].point.push_back(grid * (static_cast<double>(random.below(cells)) - 3));
+    }
+  }
+  return steps;
+}
+
+template <class Rule>
+void expect_agreement(const Rule& rule, Random& random) {
+  const std::size_t dimensions = std::array{1, 1, 2, 3, 8}.at(random.below(5));
+  const auto steps = random_steps(random, dimensions);
+  PairMatcher indexed{std::make_unique<Rule>(rule), dimensions};
+  NaiveMatcher naive{rule};
+  RC_ASSERT(play(indexed, steps) == play(naive, steps));
+}
+
+RC_GTEST_PROP(PairMatcher, AgreesWithTheNaiveOneUnderGreedy, (std::uint64_t seed)) {
+  Random random{seed};
+  expect_agreement(Greedy{std::exp(random.normal(1, 2))}, random);
+}
+
+RC_GTEST_PROP(PairMatcher, AgreesWithTheNaiveOneUnderMpmd, (std::uint64_t seed)) {
+  Random random{seed};
+  const double beta = std::array{1.001, 1.5, 2.0, 10.0}.at(random.below(4));
+  expect_agreement(Mpmd{std::exp(random.normal(1, 2)), 0.5, beta}, random);
+}
+
+// Counts how often the matcher consults its rule, as a measure of work that needs no clock.
+class Counting final : public PairRule {
+ public:
+  Counting(const PairRule& rule, std::size_t& looks) : rule_(rule), looks_(looks) {}
+
+  [[nodiscard]] Instant due(const Waiter& a, const Waiter& b, double gap) const override {
+    ++looks_;
+    return rule_.due(a, b, gap);
+  }
+  [[nodiscard]] Instant earliest_due(const Cohort& a, const Waiter& b, double gap) const override {
+    ++looks_;
+    return rule_.earliest_due(a, b, gap);
+  }
+
+ private:
+  const PairRule& rule_;
+  std::size_t& looks_;
+};
+
+void expect_logarithmic_work(Duration apart, double (*rating)(std::size_t)) {
+  constexpr std::size_t crowd = 100'000;
+  std::vector<Step> steps;
+  steps.reserve(crowd);
+  for (std::size_t i = 0; i < crowd; ++i) steps.push_back({Instant{apart * i}, {rating(i)}});
+  const Greedy greedy{5};
+  const Mpmd mpmd{5, 0.5, 2};
+  for (const PairRule* rule : std::initializer_list<const PairRule*>{&greedy, &mpmd}) {
+    std::size_t looks = 0;
+    PairMatcher matcher{std::make_unique<Counting>(*rule, looks), 1};
+    EXPECT_EQ(play(matcher, steps).size(), crowd / 2);
+    EXPECT_LT(looks / crowd, 100U);
+  }
+}
+
+TEST(PairMatcher, ACrowdAtOneInstantAndRatingIsNotScanned) {
+  expect_logarithmic_work(0us, [](std::size_t) { return 1500.0; });
+}
+
+TEST(PairMatcher, ACrowdThatArrivesInOrderAndWaitsIsNotScanned) {
+  expect_logarithmic_work(1ms, [](std::size_t i) { return static_cast<double>(i) * 5000; });
+}
+
+TEST(PairMatcher, ACrowdThatArrivesScatteredIsNotScanned) {
+  expect_logarithmic_work(
+      1ms, [](std::size_t i) { return static_cast<double>(i * 7919 % 100'003) * 1000; });
+}
+
+}  // namespace
+}  // namespace bide::policy

@@ -1,0 +1,48 @@
+#include <gtest/gtest.h>
+#include <rapidcheck/gtest.h>
+
+#include "bide/policy/match/greedy.hpp"
+#include "bide/policy/match/mpmd.hpp"
+
+namespace bide::policy {
+namespace {
+
+using namespace std::chrono_literals;
+
+Waiter at(Duration time) { return {.arrived = Instant{time}}; }
+
+TEST(Greedy, PairsWhenTheWaitingHasCostAsMuchAsTheGap) {
+  EXPECT_EQ(Greedy{5}.due(at(0s), at(4s), 100), Instant{12s});
+  EXPECT_EQ(Greedy{5}.due(at(0s), at(60s), 100), Instant{60s});
+}
+
+TEST(Mpmd, ANewcomerWaitsAsLongAsItsPartnerAlreadyHas) {
+  const Mpmd rule{5, 0.5, 2};
+  EXPECT_EQ(rule.due(at(0s), at(4s), 100), Instant{22s});
+  EXPECT_EQ(rule.due(at(0s), at(60s), 100), Instant{120s});
+}
+
+TEST(Mpmd, ExtremeSettingsDoNotOverflow) {
+  const Instant due = Mpmd{1e-6, 1e-3, 1.001}.due(at(0s), at(1'000'000h), 5e9);
+  EXPECT_GT(due, Instant{1'000'000h});
+}
+
+// The two conditions of the paper's section 2, in whole numbers, with alpha = 1/2 and beta = 2.
+RC_GTEST_PROP(Mpmd, FallsDueAtTheFirstMicrosecondThatThePaperAllows, ()) {
+  const auto wait_cost = *rc::gen::inRange<std::int64_t>(1, 50);
+  const auto gap = *rc::gen::inRange<std::int64_t>(0, 500);
+  const Duration apart{*rc::gen::inRange<std::int64_t>(0, 60'000'000)};
+  const auto allowed = [&](Instant now) {
+    const std::int64_t older = now.time_since_epoch().count();
+    const std::int64_t newer = older - apart.count();
+    const bool sufficient = wait_cost * (older + newer) >= 2 * gap * 1'000'000;
+    return newer >= 0 && sufficient && older <= 2 * newer && newer <= 2 * older;
+  };
+  const Instant due =
+      Mpmd{static_cast<double>(wait_cost), 0.5, 2}.due(at(0s), at(apart), static_cast<double>(gap));
+  RC_ASSERT(allowed(due));
+  RC_ASSERT(!allowed(due - 1us));
+}
+
+}  // namespace
+}  // namespace bide::policy

@@ -1,0 +1,5 @@
+bide_library(trace
+  SOURCES csv_header.cpp csv_rows.cpp csv_trace.cpp generate.cpp json_lines.cpp numbers.cpp
+          times.cpp trace.cpp
+  PUBLIC bide::proto
+  PRIVATE ${CSV_LIBRARY} date::date fmt::fmt nlohmann_json::nlohmann_json)

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "bide/trace/csv_rows.hpp"
+
+namespace bide::trace {
+
+// Where a CSV trace's header stands, and which of its columns mean what.
+struct Header {
+  Row row;
+  char delimiter = ',';
+  std::size_t time = 0;
+  std::size_t rating = 0;
+  std::optional<std::size_t> player;
+  std::optional<std::size_t> date;  // For when `time` holds only the time of day.
+  std::optional<double> time_unit_s;
+};
+
+// Finds the header below any title. Throws a Fault if there is none, or if it is ambiguous.
+Header find_header(std::span<const std::string_view> lines, std::vector<std::string>& notes);
+
+}  // namespace bide::trace

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "bide/trace/trace.hpp"
+
+namespace bide::trace {
+
+// Poisson arrivals, with whole ratings from a normal distribution.
+struct Traffic {
+  std::size_t players = 1000;
+  double per_second = 100;
+  double mean_rating = 1500;
+  double rating_spread = 200;  // The standard deviation.
+  std::uint64_t seed = 1;
+};
+
+Trace generate(const Traffic& traffic);
+
+}  // namespace bide::trace

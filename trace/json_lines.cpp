@@ -1,0 +1,35 @@
+#include <utility>
+
+#include <nlohmann/json.hpp>
+
+#include "bide/base/text.hpp"
+#include "bide/proto/codec.hpp"
+#include "bide/trace/fault.hpp"
+#include "bide/trace/formats.hpp"
+#include "bide/trace/times.hpp"
+
+namespace bide::trace {
+
+void read_json_lines(std::span<const std::string_view> lines, Trace& trace) {
+  std::vector<Cell> times;
+  for (std::size_t number = 1; number <= lines.size(); ++number) {
+    const std::string_view line = trim(lines[number - 1]);
+    if (says_nothing(line)) continue;
+
+    auto decoded = proto::decode_request(line);
+    if (const auto* error = std::get_if<proto::Error>(&decoded.result)) {
+      throw Fault(number, error->message);
+    }
+    const auto time = nlohmann::json::parse(line).value("time", nlohmann::json{});
+    if (!time.is_number() && !time.is_string()) {
+      throw Fault(number, R"(each line needs a "time": seconds, or a date in ISO 8601)");
+    }
+    times.push_back({time.is_string() ? time.get<std::string>() : time.dump(), number});
+    trace.entries.push_back(
+        {.request = std::get<proto::Request>(std::move(decoded.result)), .line = number});
+  }
+  const auto instants = read_times(times, {.mark = DecimalMark::point}, trace.notes);
+  for (std::size_t i = 0; i < instants.size(); ++i) trace.entries[i].time = instants[i];
+}
+
+}  // namespace bide::trace

@@ -1,0 +1,78 @@
+#include "bide/trace/trace.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "bide/base/input_error.hpp"
+#include "bide/base/text.hpp"
+#include "bide/base/text_file.hpp"
+#include "bide/trace/fault.hpp"
+#include "bide/trace/formats.hpp"
+
+namespace bide::trace {
+namespace {
+
+void read_either_format(std::string_view text, Trace& trace) {
+  const auto lines = split_lines(text);
+  const auto first = std::ranges::find_if_not(lines, says_nothing);
+  if (first == lines.end()) return;
+  const std::string_view start = trim(*first);
+  if (start == "[" || start.starts_with("[{")) {
+    throw Fault(first - lines.begin() + 1,
+                "this is one JSON list, and a trace has one object a line. Convert it with: "
+                "jq -c '.[]'");
+  }
+  if (start.starts_with('{')) {
+    read_json_lines(lines, trace);
+  } else {
+    read_csv(lines, trace);
+  }
+}
+
+// A join that names nobody is for a player of its own. Retries share a ticket, and so a player.
+void name_players(Trace& trace) {
+  for (Entry& entry : trace.entries) {
+    auto* join = std::get_if<proto::Join>(&entry.request);
+    if (join == nullptr || !join->player.empty()) continue;
+    join->player =
+        PlayerId{join->ticket.empty() ? fmt::format("line-{}", entry.line) : join->ticket.str()};
+  }
+}
+
+}  // namespace
+
+bool says_nothing(std::string_view line) {
+  line = trim(line);
+  return line.empty() || line.starts_with('#') || line.starts_with("//");
+}
+
+Trace parse(std::string_view text, std::string name) {
+  Trace trace{.name = std::move(name)};
+  try {
+    read_either_format(text, trace);
+  } catch (const Fault& fault) {
+    throw InputError(fmt::format("{}:{}: {}", trace.name, fault.line, fault.what()));
+  }
+  if (trace.entries.empty()) throw InputError(trace.name + ": the trace has no rows");
+  name_players(trace);
+  std::ranges::stable_sort(trace.entries, {}, &Entry::time);
+  return trace;
+}
+
+Trace load(const std::filesystem::path& path) { return parse(read_text_file(path), path.string()); }
+
+void default_queue(Trace& trace, const QueueId& queue) {
+  for (Entry& entry : trace.entries) {
+    std::visit(
+        [&](auto& request) {
+          if constexpr (requires { request.queue; }) {
+            if (request.queue.empty()) request.queue = queue;
+          }
+        },
+        entry.request);
+  }
+}
+
+}  // namespace bide::trace
