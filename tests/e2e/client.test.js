@@ -28,7 +28,8 @@ test("join fails when there is no match", async (t) => {
 
 test("the C++ example gets a match", async (t) => {
   const { address } = await serve(t);
-  const [ann, bob] = await Promise.all([1, 2].map(() => run(program("bide-example-duel"), [address])));
+  const play = () => run(program("bide-example-duel"), [address]);
+  const [ann, bob] = await Promise.all([play(), play()]);
   assert.match(ann.stdout, /^playing in match m/);
   assert.equal(bob.stdout, ann.stdout);
 });

@@ -87,8 +87,8 @@ for (const signal of ["SIGINT", "SIGTERM"]) {
     await client.join({ rating: 1500 });
     server.child.kill(signal);
     await client.next("cancelled");
-    const error = await client.next("error");
-    assert.deepEqual(await client.closed, { code: 1001, reason: `shutting_down: ${error.message}` });
+    const { message } = await client.next("error");
+    assert.deepEqual(await client.closed, { code: 1001, reason: `shutting_down: ${message}` });
     assert.deepEqual(await server.exited, [0, null]);
   });
 }
