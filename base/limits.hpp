@@ -23,6 +23,7 @@ struct Limits {
 
   std::size_t tickets_per_queue = 2'000'000;
   std::size_t remembered_tickets = 250'000;
+  std::size_t remembered_per_player = 100;
   Duration remember = std::chrono::minutes{5};
 
   Duration handshake = std::chrono::seconds{10};

@@ -19,7 +19,8 @@ void ProgressBar::operator()(std::string_view stage, std::size_t done, std::size
   if (!on_terminal_) return;
   const auto now = std::chrono::steady_clock::now();
   // The start of a stage is always drawn, since the next report may be long in coming.
-  if (now < next_draw_ && !(visible_ && done == 0)) return;
+  const bool new_stage = visible_ && done == 0;
+  if (now < next_draw_ && !new_stage) return;
   next_draw_ = now + 100ms;
   visible_ = true;
 

@@ -62,7 +62,7 @@ void fields(Io& io, Of<Io, Cancel> m) {
 
 template <class Io>
 void fields(Io& io, Of<Io, Subscribe> m) {
-  io.required("topics", m.topics, {.elements = 16});
+  io.optional("topics", m.topics, {.elements = 16});
   io.optional("queue", m.queue);
 }
 

@@ -118,6 +118,7 @@ class JsonReader {
 
   template <class Type>
   void read(std::vector<Type>& list) const {
+    // NOLINTNEXTLINE(misc-const-correctness): reading an object needs a reader that is not const.
     for (JsonReader& element : elements()) element.read(list.emplace_back());
   }
 

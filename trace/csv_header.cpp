@@ -84,16 +84,20 @@ std::vector<std::size_t> candidates(const Row& row, const Meaning& meaning) {
 
 std::size_t choose(const Row& row, const Meaning& meaning, std::vector<std::string>& notes) {
   const auto all = candidates(row, meaning);
-  if (all.size() == 1) return all[0];
-  const auto own = columns_named(row, std::span{meaning.names}.first(1));
+  const auto own = all.size() == 1 ? all : columns_named(row, std::span{meaning.names}.first(1));
   const auto name = [&](std::size_t column) { return quote(row.fields[column]); };
   if (own.size() != 1) {
     throw Fault(row.line,
                 fmt::format("both {} and {} could be the {} column. Name only one {}", name(all[0]),
                             name(all[1]), meaning.names[0], quote(meaning.names[0])));
   }
-  notes.push_back(fmt::format("the column {} is read, and {} is not", name(own[0]),
-                              name(all[0] == own[0] ? all[1] : all[0])));
+  for (const auto& names : {meaning.names, meaning.fallbacks}) {
+    for (const std::size_t other : columns_named(row, names)) {
+      if (other == own[0]) continue;
+      notes.push_back(fmt::format("the {} is read from {}, not from {}", meaning.names[0],
+                                  name(own[0]), name(other)));
+    }
+  }
   return own[0];
 }
 
@@ -107,8 +111,13 @@ Header interpret(const Row& row, char delimiter, std::vector<std::string>& notes
   } else {
     header.player = choose(row, player_column, notes);
   }
-  const auto dates = columns_named(row, std::span{time_column.fallbacks}.first(1));
-  if (dates.size() == 1 && dates[0] != header.time) header.date = dates[0];
+  for (std::size_t column = 0; column < row.fields.size(); ++column) {
+    const std::string key = read_name(row.fields[column]).key;
+    if (key == "queue") header.queue = column;
+    if (key == "day" || key.starts_with("date") || key.ends_with("date")) {
+      header.dates.push_back(column);
+    }
+  }
   return header;
 }
 

@@ -18,7 +18,8 @@ struct Header {
   std::size_t time = 0;
   std::size_t rating = 0;
   std::optional<std::size_t> player;
-  std::optional<std::size_t> date;  // For when `time` holds only the time of day.
+  std::optional<std::size_t> queue;
+  std::vector<std::size_t> dates;  // Columns whose names speak of a date. `time` may be one.
   std::optional<double> time_unit_s;
 };
 

@@ -38,7 +38,8 @@ constexpr std::array patterns{
     Pattern{"%F %T %Ez", Form::zoned_date},      Pattern{"%F %T", Form::local_date},
     Pattern{"%F %T %z", Form::zoned_date},       Pattern{"%F %R %Ez", Form::zoned_date},
     Pattern{"%F %R", Form::local_date},          Pattern{"%F", Form::local_date},
-    Pattern{"%F %I:%M:%S %p", Form::local_date}, Pattern{"%Y%m%d %H%M%S %z", Form::zoned_date},
+    Pattern{"%F %I:%M:%S %p", Form::local_date}, Pattern{"%F %I:%M %p", Form::local_date},
+    Pattern{"%Y%m%d%H%M%S", Form::local_date},   Pattern{"%Y%m%d %H%M%S %z", Form::zoned_date},
     Pattern{"%Y%m%d %H%M%S", Form::local_date},
 };
 
@@ -90,7 +91,10 @@ bool is_number(const Cell& cell) {
 }
 
 Moment expect_moment(const Cell& cell) {
-  if (is_number(cell)) return {.form = Form::number};
+  // As a Unix time in milliseconds, 20260131183000 would be six centuries away.
+  const bool compact =
+      cell.text.size() == 14 && cell.text.find_first_not_of("0123456789") == std::string::npos;
+  if (!compact && is_number(cell)) return {.form = Form::number};
   if (const auto moment = read_moment(cell.text)) return *moment;
   if (cell.text.empty()) throw Fault(cell.line, "the time is empty");
   throw Fault(cell.line, fmt::format("the time {} is neither seconds nor a date that starts with "
@@ -127,17 +131,17 @@ std::vector<Instant> read_numbers(std::span<const Cell> column, const TimeFormat
                                          "line {}",
                                          quote(cell.text), column.front().line));
     }
+    if (seconds > 1e9 && cell.text.find_first_of("eE") < 11) {
+      throw Fault(cell.line, fmt::format("the time {} has lost its last digits, as a spreadsheet's "
+                                         "do. Export it again in full",
+                                         quote(cell.text)));
+    }
     instants.emplace_back(from_seconds(seconds));
   }
   return instants;
 }
 
 }  // namespace
-
-bool is_time_of_day(const std::string& text) {
-  const auto moment = read_moment(text);
-  return moment && moment->form == Form::time_of_day;
-}
 
 std::vector<Instant> read_times(std::span<const Cell> column, const TimeFormat& format,
                                 std::vector<std::string>& notes) {

@@ -21,6 +21,4 @@ struct TimeFormat {
 std::vector<Instant> read_times(std::span<const Cell> column, const TimeFormat& format,
                                 std::vector<std::string>& notes);
 
-bool is_time_of_day(const std::string& text);
-
 }  // namespace bide::trace

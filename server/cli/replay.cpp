@@ -89,8 +89,9 @@ void replay(Sources sources, const ReplayOptions& options) {
                                      QueueId{options.queue});
   trace::default_queue(trace, queue);
   const auto override = [&](std::string_view key, const std::string& text, const char* flag) {
-    if (!text.empty())
+    if (!text.empty()) {
       sources.overrides.set(fmt::format("queues.{}.{}", queue.str(), key), text, flag);
+    }
   };
   override("policy", options.policy, "--policy");
   override("wait_cost", options.wait_cost, "--wait-cost");

@@ -36,6 +36,7 @@ Lobby::Lobby(const Queues& queues, const Limits& limits, std::string id_prefix)
 void Lobby::apply(Instant now, const Caller& caller, Command command) {
   advance(now - Duration{1});
   ledger_.move_to(now);
+  if (!caller.roles.backend) ledger_.tickets().forget(caller.owner, limits_.remembered_per_player);
   std::visit(
       [&](auto& order) {
         Refusal refusal = obey(caller, order);

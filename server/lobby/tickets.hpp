@@ -2,7 +2,6 @@
 
 #include <cstddef>
 #include <cstdint>
-#include <deque>
 #include <optional>
 #include <set>
 #include <unordered_map>
@@ -38,6 +37,7 @@ class Tickets {
   Ticket& add(Ticket ticket);
   void end(Ticket& ticket, Instant now);
   void forget(Instant ended_before, std::size_t keep_at_most);
+  void forget(const OwnerId& owner, std::size_t keep_at_most);
 
   Ticket& at(Serial serial) { return by_serial_.at(serial); }
   Ticket* find(const OwnerId& owner, const TicketId& id);
@@ -47,11 +47,20 @@ class Tickets {
   void clear_deadline(Ticket& ticket);
 
  private:
+  using ByTime = std::set<std::pair<Instant, Serial>>;
+
+  struct Owned {
+    std::unordered_map<TicketId, Ticket*> by_id;
+    ByTime ended;
+  };
+
+  void erase(std::pair<Instant, Serial> ended);
+
   std::uint64_t issued_ = 0;
   std::unordered_map<Serial, Ticket> by_serial_;
-  std::unordered_map<OwnerId, std::unordered_map<TicketId, Ticket*>> by_owner_;
-  std::set<std::pair<Instant, Serial>> deadlines_;
-  std::deque<std::pair<Instant, Serial>> ended_;
+  std::unordered_map<OwnerId, Owned> by_owner_;
+  ByTime deadlines_;
+  ByTime ended_;
 };
 
 }  // namespace bide::lobby

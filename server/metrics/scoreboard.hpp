@@ -35,6 +35,7 @@ struct QueueScore {
 // Running totals of the lobby's events. Its only labels are configured queues and error codes, so
 // no client can make it grow. It is a plain value: another thread formats a copy.
 struct Scoreboard {
+  Scoreboard() = default;
   explicit Scoreboard(const lobby::Queues& settings);
 
   void add(const lobby::Notice& notice);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <utility>
 
 #include <boost/asio/compose.hpp>
@@ -18,7 +19,9 @@ class FrameStream {
   using Socket = boost::asio::ip::tcp::socket;
   using executor_type = Socket::executor_type;
 
-  explicit FrameStream(Socket socket) : socket_(std::move(socket)) {}
+  // `on_teardown` is called when the WebSocket is over, and only the socket is left to close.
+  FrameStream(Socket socket, std::function<void()> on_teardown)
+      : socket_(std::move(socket)), on_teardown_(std::move(on_teardown)) {}
 
   executor_type get_executor() { return socket_.get_executor(); }
   Socket& next_layer() { return socket_; }
@@ -46,11 +49,13 @@ class FrameStream {
 
   template <class Handler>
   friend void async_teardown(boost::beast::role_type role, FrameStream& stream, Handler&& handler) {
+    stream.on_teardown_();
     boost::beast::websocket::async_teardown(role, stream.socket_, std::forward<Handler>(handler));
   }
 
  private:
   Socket socket_;
+  std::function<void()> on_teardown_;
   Relabeller relabel_;
 };
 

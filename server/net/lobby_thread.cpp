@@ -39,10 +39,10 @@ LobbyThread::LobbyThread(const config::Config& config, std::function<void(Delive
       thread_([this] { context_.run(); }) {}
 
 asio::awaitable<metrics::Scoreboard> LobbyThread::scoreboard() {
-  const auto copy = [this]() -> asio::awaitable<std::optional<metrics::Scoreboard>> {
+  const auto copy = [this]() -> asio::awaitable<metrics::Scoreboard> {
     co_return switchboard_.scoreboard(clock_.now());
   };
-  co_return (co_await asio::co_spawn(context_, copy, asio::use_awaitable)).value();
+  return asio::co_spawn(context_, copy, asio::use_awaitable);
 }
 
 void LobbyThread::shut_down() {

@@ -34,6 +34,13 @@ websocket::close_reason close_frame_for(const Error& error) {
   return {code, truncate(reason, websocket::reason_string::static_capacity)};
 }
 
+// The reply to such a request can be large, so no more is read until the outbox has weighed it.
+bool lists_tickets(const proto::DecodedRequest& decoded) {
+  const auto* request = std::get_if<proto::Request>(&decoded.result);
+  return request != nullptr && (std::holds_alternative<proto::GetStatus>(*request) ||
+                                std::holds_alternative<proto::Hello>(*request));
+}
+
 // One coroutine reads for as long as the connection lives. Another writes, and exists only while
 // there is something to write.
 class Connection final : public Recipient, public std::enable_shared_from_this<Connection> {
@@ -41,7 +48,7 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
   Connection(FrameStream::Socket socket, IoThread& thread)
       : thread_(thread),
         limits_(thread.service().limits),
-        stream_(std::move(socket)),
+        stream_(std::move(socket), [this] { on_teardown(); }),
         outbox_(roles().may_watch() ? limits_.backend_outbox_bytes : limits_.outbox_bytes) {}
 
   asio::awaitable<void> run(HttpRequest upgrade) {
@@ -69,7 +76,7 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
   }
 
   void deliver(const Delivery& delivery) override {
-    if (delivery.is_reply && unanswered_-- == limits_.unanswered_messages) answered_.cancel();
+    if (delivery.is_reply && unanswered_-- == window_) answered_.cancel();
     if (last_words_) return;
     if (outbox_.full()) {
       drop_slow_reader();
@@ -103,7 +110,7 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
       }
 
       // A client that outruns the lobby is slowed by TCP, and no queue between them grows.
-      while (unanswered_ >= limits_.unanswered_messages && !deaf_) {
+      while (unanswered_ >= window_ && !deaf_) {
         error_code woken;
         co_await answered_.async_wait(into(woken));
       }
@@ -112,6 +119,7 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
 
   void pass_on(proto::DecodedRequest request) {
     ++unanswered_;
+    window_ = lists_tickets(request) ? 1 : limits_.unanswered_messages;
     thread_.lobby().push({id_, std::move(request)});
   }
 
@@ -138,6 +146,17 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
     deaf_ = true;
     answered_.cancel();
     send(proto::encode(error));
+    end_soon();
+  }
+
+  // A peer that has said goodbye may never close its socket, and must not be matched meanwhile.
+  void on_teardown() {
+    if (last_words_) return;
+    thread_.lobby().push({id_, Closed{}});
+    end_soon();
+  }
+
+  void end_soon() {
     close_deadline_.expires_after(limits_.close);
     close_deadline_.async_wait([self = shared_from_this()](error_code) { self->end(); });
   }
@@ -174,6 +193,7 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
   websocket::stream<FrameStream, false> stream_;
 
   std::size_t unanswered_ = 0;
+  std::size_t window_ = 1;  // Reading pauses while this many are unanswered.
   asio::steady_timer answered_{thread_.context(), asio::steady_timer::time_point::max()};
   bool deaf_ = false;
 

@@ -65,12 +65,13 @@ test("under load everyone is matched once, and the costs add up everywhere", asy
 
 test("load plays a trace as separate players where it has no backend role", async (t) => {
   const server = await serve(t, { flags: [], config: `auth.anonymous = true\n${hurried}` });
-  const trace = scratchFile(t, "trace.csv", "time,id,rating\n0,a,1\n50,b,2\n100,c,3\n");
+  const trace = scratchFile(t, "trace.csv", "time,id,rating\n0,a,1\n1,a,1\n50,b,2\n100,c,3\n");
   const refused = await client(server, "load", trace, "--speed", "1000");
   assert.deepEqual([refused.code, /--as-players/.test(refused.stderr)], [1, true]);
 
   const played = await client(server, "load", trace, "--speed", "1000", "--as-players");
   assert.equal(played.code, 0);
+  assert.match(played.stdout, /refused +1 as already_queued/);
   assert.match(played.stdout, /3: 2 matched, 0 cancelled, 0 expired, 1 still waiting/);
   await until(async () => (await server.stats()).queues.duel.cancelled === 1);
 });

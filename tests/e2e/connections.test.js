@@ -73,6 +73,15 @@ test("the server pings, and drops a client that never answers", async (t) => {
   await alive.ask({ type: "status" }, "status");
 });
 
+test("a client that says goodbye and leaves its socket open is not matched", async (t) => {
+  const server = await serve(t, { config: "limits.handshake_s = 600\nlimits.idle_s = 600" });
+  const client = await server.connect();
+  await client.join({ rating: 1500 });
+  client.socket.pause();
+  client.socket.close();
+  await until(async () => (await server.stats()).queues.duel.waiting === 0);
+});
+
 test("a socket that never sends a request is closed", async (t) => {
   const server = await serve(t, { config: "limits.handshake_s = 0.2" });
   const [host, port] = server.address.split(":");

@@ -45,8 +45,9 @@ std::vector<Arrival> clumps(Random& random, std::size_t count) {
     }
     Arrival& arrival = arrivals.emplace_back(centre);
     arrival.time += 100ms * random.below(spread);
-    for (double& coordinate : arrival.point)
+    for (double& coordinate : arrival.point) {
       coordinate += static_cast<double>(random.below(spread));
+    }
   }
   return arrivals;
 }

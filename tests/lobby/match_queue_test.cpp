@@ -4,6 +4,7 @@ namespace bide::lobby {
 namespace {
 
 using testing::ElementsAre;
+using testing::HasSubstr;
 using testing::IsEmpty;
 
 using Matching = Story;
@@ -104,6 +105,16 @@ TEST_F(Retries, EndedTicketsAreForgottenByAgeAndByNumber) {
   EXPECT_THAT(heard_by("bob").back(), Is("status", "cancelled"));
   at(6min).send("bob", proto::GetStatus{});
   EXPECT_THAT(heard_by("bob").back(), Is("status", R"("tickets":[])"));
+}
+
+TEST_F(Retries, OnlyAPlayersLatestTicketsAreRemembered) {
+  limits.remembered_per_player = 2;
+  roles = {.player = true};
+  for (int round = 0; round < 5; ++round) {
+    request("ann", R"({"type":"join","queue":"duel","rating":0})").send("ann", Disconnect{});
+  }
+  send("ann", proto::GetStatus{});
+  EXPECT_THAT(heard_by("ann").back(), AllOf(Is("status", "t4", "t5"), Not(HasSubstr("t3"))));
 }
 
 TEST_F(Leaving, ACancelAtTheInstantOfTheMatchWins) {

@@ -84,12 +84,12 @@ class Story : public testing::Test {
 };
 
 // A message of this type, whose JSON contains each of the parts.
-auto Is(const std::string& type, auto... parts) {
+auto Is(const std::string& type, const auto&... parts) {
   return testing::AllOf(testing::StartsWith(R"({"type":")" + type + '"'),
                         testing::HasSubstr(parts)...);
 }
 
-auto Refused(const std::string& code, auto... parts) {
+auto Refused(const std::string& code, const auto&... parts) {
   return Is("error", R"("code":")" + code + '"', parts...);
 }
 

@@ -23,8 +23,9 @@ void append_frame(Bytes& bytes, unsigned char first, std::size_t length) {
     length_bytes = length < 65'536 ? 2 : 8;
     bytes.push_back(length_bytes == 2 ? 0xfe : 0xff);
   }
-  while (length_bytes-- > 0)
+  while (length_bytes-- > 0) {
     bytes.push_back(static_cast<unsigned char>(length >> 8 * length_bytes));
+  }
   bytes.insert(bytes.end(), 4 + length, 0x81);
 }
 

@@ -57,6 +57,16 @@ TEST(Csv, ReadsOneTraceHoweverItWasSaved) {
   }
 }
 
+TEST(Csv, ReadsDatesAcrossMidnight) {
+  for (const char* text : {
+           "UTCDate,time,id,elo\n2026-01-31,23:59,a,1\n2026-02-01,00:00,b,1\n",
+           "day,time,id,elo\n2026-01-31,11:59:00 PM,a,1\n2026-02-01,12:00 AM,b,1\n",
+           "time,id,elo\n20260131235900,a,1\n20260201000000,b,1\n",
+       }) {
+    EXPECT_EQ(read(text), "0 a 1;60 b 1;") << text;
+  }
+}
+
 TEST(Csv, KeepsTheOrderOfRowsAtOneInstant) {
   EXPECT_EQ(read("time,id,rating\n5,z,1\n5,#a,2\n4,m,3"), "0 m 3;1 z 1;1 #a 2;");
 }
@@ -72,6 +82,12 @@ TEST(Csv, SaysWhatIsAmbiguous) {
   EXPECT_THAT(read("time,id,rating\n23:59:00,a,1\n00:01:00,b,1\n"), Fails(3, "another day"));
   EXPECT_THAT(read("time,id,rating\n1800000000000,a,1\n1800000000,b,1\n"),
               Fails(3, "another unit"));
+  EXPECT_THAT(read("time\tid\trating\n0\ta\t1.500\n"), Fails(2, "could be 1.5 or 1500"));
+  EXPECT_THAT(read("date,time,elo\n2026-01-31,86399,1\n2026-02-01,1,1"),
+              Fails(2, "could be seconds"));
+  EXPECT_THAT(read("date,id,elo\n20260131,a,1"), Fails(2, "could be seconds"));
+  EXPECT_THAT(read("day,birthdate,time,elo\nx,y,10:00,1"), Fails(2, "could go with"));
+  EXPECT_THAT(read("time,id,rating\n1.70672E+12,a,1"), Fails(2, "lost its last digits"));
   EXPECT_THAT(read("time,id,elo,mmr\n0,a,1,2\n"), Fails(1, R"(both "elo" and "mmr")"));
   EXPECT_THAT(read("time,id,rating\n0,5,a,1500\n"), Fails(2, "4 fields and the header has 3"));
   EXPECT_THAT(read("time,id,rating\n0,Zo\xeb,1\n"), Fails(2, "legacy code page"));
@@ -90,7 +106,11 @@ TEST(Csv, SaysWhatIsWrong) {
 
 TEST(Csv, TellsOfItsChoices) {
   EXPECT_THAT(parse("time,id,rating,elo\n0,a,1,2\n", "f").notes,
-              ElementsAre(R"(the column "rating" is read, and "elo" is not)"));
+              ElementsAre(R"(the rating is read from "rating", not from "elo")"));
+  EXPECT_THAT(parse("id,time,username,rating\n1,0,a,1\n", "f").notes,
+              ElementsAre(HasSubstr("not from \"username\"")));
+  EXPECT_THAT(parse("time,id,rating,queue\n0,a,1,x\n0,b,1,y\n0,c,1", "f").notes,
+              ElementsAre(HasSubstr("join one queue"), HasSubstr("line 4 is shorter")));
   EXPECT_THAT(parse("time,rating\n0,1\n", "f").notes, ElementsAre(HasSubstr("a new player")));
   EXPECT_THAT(parse("time,id,rating\n1800000000000,a,1\n", "f").notes,
               ElementsAre(HasSubstr("milliseconds")));

@@ -1,7 +1,8 @@
 #include <chrono>
 #include <exception>
 #include <map>
-#include <memory>
+#include <optional>
+#include <set>
 #include <utility>
 
 #include <boost/asio/co_spawn.hpp>
@@ -64,45 +65,58 @@ class Load {
   }
 
   void send(trace::Entry& entry) {
-    TicketId ticket;
-    if (auto* join = std::get_if<proto::Join>(&entry.request)) {
-      if (join->ticket.empty()) join->ticket = TicketId{fmt::format("line-{}", entry.line)};
-      if (options_.as_players) join->player = {};
-      ticket = join->ticket;
-    } else if (const auto* cancel = std::get_if<proto::Cancel>(&entry.request)) {
-      ticket = cancel->ticket;
-    } else {
-      return;
-    }
-    // Whatever concerns one ticket goes over one connection.
-    const std::size_t turn = line_of_.size();
-    const std::size_t line =
-        line_of_.try_emplace(ticket, options_.as_players ? turn : turn % options_.connections)
-            .first->second;
-    if (!lines_.contains(line)) {
-      if (options_.as_players && line != turn) return;  // That player has gone to its match.
-      lines_.emplace(line, std::make_unique<Connection>(context_.get_executor()));
-      start(listen(line));
-    }
-    lines_.at(line)->send(entry.request, {.text = std::to_string(entry.line), .is_number = true});
+    const auto number = route(entry);
+    if (!number) return;
+    const auto [line, is_new] = lines_.try_emplace(*number, context_);
+    if (is_new) start(listen(*number));
+    line->second.connection.send(entry.request, {std::to_string(entry.line), true});
+    ++line->second.unanswered;
     audit_.sent();
-    ++unanswered_[line];
   }
 
-  asio::awaitable<void> listen(std::size_t line) {
-    Connection& connection = *lines_.at(line);
-    co_await connection.open(url_);
-    for (bool needed = true; needed;) {
-      const Received received = co_await connection.receive();
+  // Whatever concerns one player or one ticket goes over one connection.
+  std::optional<std::size_t> route(trace::Entry& entry) {
+    if (auto* join = std::get_if<proto::Join>(&entry.request)) {
+      if (join->ticket.empty()) join->ticket = TicketId{fmt::format("line-{}", entry.line)};
+      std::size_t line = players_.try_emplace(join->player, players_.size()).first->second;
+      if (options_.as_players) {
+        join->player = {};
+      } else {
+        line %= options_.connections;
+      }
+      return line_of_.try_emplace(join->ticket, line).first->second;
+    }
+    if (const auto* cancel = std::get_if<proto::Cancel>(&entry.request)) {
+      const auto found = line_of_.find(cancel->ticket);
+      if (found != line_of_.end() && lines_.contains(found->second)) return found->second;
+    }
+    return std::nullopt;
+  }
+
+  // A player hangs up when it has nothing left to hear of. A backend stays.
+  asio::awaitable<void> listen(std::size_t number) {
+    Line& line = lines_.at(number);
+    co_await line.connection.open(url_);
+    while (!options_.as_players || line.unanswered > 0 || !line.open.empty()) {
+      const Received received = co_await line.connection.receive();
       const bool is_reply = !received.envelope.ref.empty();
       audit_.received(received.message, is_reply);
-      unanswered_[line] -= is_reply ? 1 : 0;
-      const proto::Subject* event = proto::subject_of(received.message);
-      needed = !options_.as_players || unanswered_[line] > 0 ||
-               (event != nullptr && audit_.is_open(event->ticket));
+      line.unanswered -= is_reply ? 1 : 0;
+      if (const proto::Subject* event = proto::subject_of(received.message)) {
+        line.open.insert(event->ticket);
+        if (!audit_.is_open(event->ticket)) line.open.erase(event->ticket);
+      }
     }
-    lines_.erase(line);
+    lines_.erase(number);
   }
+
+  struct Line {
+    explicit Line(asio::io_context& context) : connection(context.get_executor()) {}
+
+    Connection connection;
+    std::size_t unanswered = 0;
+    std::set<TicketId> open;
+  };
 
   std::string url_;
   const LoadOptions& options_;
@@ -110,9 +124,9 @@ class Load {
   Audit audit_;
   ProgressBar bar_;
   asio::io_context context_{1};
+  std::map<PlayerId, std::size_t> players_;
   std::map<TicketId, std::size_t> line_of_;
-  std::map<std::size_t, std::unique_ptr<Connection>> lines_;
-  std::map<std::size_t, std::size_t> unanswered_;
+  std::map<std::size_t, Line> lines_;
 };
 
 }  // namespace
@@ -120,8 +134,9 @@ class Load {
 bool load(const Common& common, const LoadOptions& options) {
   trace::Trace trace =
       options.trace.empty() ? trace::generate(options.traffic) : trace::load(options.trace);
-  for (const auto& note : trace.notes)
+  for (const auto& note : trace.notes) {
     fmt::print(stderr, "bide-client: {}: {}\n", trace.name, note);
+  }
   trace::default_queue(trace, QueueId{options.queue});
   raise_open_file_limit();
 

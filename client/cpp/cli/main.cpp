@@ -85,8 +85,9 @@ class CommandLine {
     const auto set_topics = [this](const std::vector<std::string>& topics) {
       subscribe_.topics.clear();
       for (const std::string& name : topics) {
-        if (const auto topic = proto::from_name<proto::Topic>(name))
+        if (const auto topic = proto::from_name<proto::Topic>(name)) {
           subscribe_.topics.push_back(*topic);
+        }
       }
     };
     watch.add_option_function<std::vector<std::string>>("--topics", set_topics, "What to follow")

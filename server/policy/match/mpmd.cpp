@@ -17,7 +17,7 @@ Instant Mpmd::earliest_due(const Cohort& older, const Waiter& newer, double dist
   // Sufficiency comes soonest with the oldest and balance with the latest. For both at once, the
   // partner pays at most beta times what the newer ticket does. The margin covers rounding.
   const auto total_wait = static_cast<double>(budget_.wait_for(distance).count());
-  const Duration own_share = at_least(total_wait / (1 + beta_) * (1 - 1e-9) - 1);
+  const Duration own_share = at_least((total_wait / (1 + beta_) * (1 - 1e-9)) - 1);
   return std::max({budget_.suffices_at(older.oldest, newer, distance),
                    budgets_balance_at(older.latest_arrival, newer.arrived),
                    newer.arrived + own_share});
