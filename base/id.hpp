@@ -28,6 +28,10 @@ using QueueId = Id<struct QueueTag>;
 using TicketId = Id<struct TicketTag>;
 using PlayerId = Id<struct PlayerTag>;
 using MatchId = Id<struct MatchTag>;
+using ServerId = Id<struct ServerTag>;
+using NodeId = Id<struct NodeTag>;
+using TagName = Id<struct TagNameTag>;
+using TagValue = Id<struct TagValueTag>;
 
 }  // namespace bide
 

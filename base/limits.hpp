@@ -14,6 +14,9 @@ struct Limits {
   static constexpr std::size_t dimensions = 8;
   static constexpr double coordinate = 1e9;
   static constexpr double seconds = 1e9;
+  static constexpr double weight = 1e9;
+  static constexpr std::size_t address_bytes = 512;
+  static constexpr std::size_t tags = 64;
 
   std::size_t message_bytes = std::size_t{64} << 10;
   std::size_t nesting = 32;
@@ -22,6 +25,7 @@ struct Limits {
   std::size_t backend_outbox_bytes = std::size_t{128} << 20;
 
   std::size_t tickets_per_queue = 2'000'000;
+  std::size_t servers_per_queue = 1'000'000;
   std::size_t remembered_tickets = 250'000;
   std::size_t remembered_per_player = 100;
   Duration remember = std::chrono::minutes{5};

@@ -2,8 +2,8 @@ add_library(bide_options INTERFACE)
 target_compile_options(bide_options INTERFACE
   -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
   -Wno-missing-field-initializers
-  # GCC raises this inside libraries' templates once they are inlined.
-  $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>
+  # GCC raises these inside libraries' templates once they are inlined.
+  $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-restrict>
   # A fused multiply-add rounds differently, and a trace must replay alike on every processor.
   -ffp-contract=off
   $<$<BOOL:${BIDE_WERROR}>:-Werror>)

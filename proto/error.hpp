@@ -25,6 +25,11 @@ enum class ErrorCode : std::uint8_t {
   ticket_conflict,
   too_late,
   queue_full,
+  unknown_server,
+  server_conflict,
+  not_held,
+  slot_passed,
+  beyond_horizon,
   too_large,
   slow_reader,
   replaced,
@@ -33,10 +38,11 @@ enum class ErrorCode : std::uint8_t {
 
 constexpr auto names(ErrorCode /*tag*/) {
   return std::to_array<std::string_view>(
-      {"unknown", "malformed_json", "invalid_utf8", "too_deep", "unknown_type", "missing_field",
-       "invalid_field", "out_of_range", "unknown_queue", "unknown_ticket", "forbidden",
-       "already_queued", "ticket_conflict", "too_late", "queue_full", "too_large", "slow_reader",
-       "replaced", "shutting_down"});
+      {"unknown",        "malformed_json",  "invalid_utf8",    "too_deep",      "unknown_type",
+       "missing_field",  "invalid_field",   "out_of_range",    "unknown_queue", "unknown_ticket",
+       "forbidden",      "already_queued",  "ticket_conflict", "too_late",      "queue_full",
+       "unknown_server", "server_conflict", "not_held",        "slot_passed",   "beyond_horizon",
+       "too_large",      "slow_reader",     "replaced",        "shutting_down"});
 }
 
 struct Error {

@@ -2,7 +2,10 @@
 
 #include <array>
 #include <cstdint>
+#include <map>
 #include <memory>
+#include <optional>
+#include <string>
 #include <string_view>
 #include <variant>
 #include <vector>
@@ -11,10 +14,10 @@
 #include "bide/base/time.hpp"
 #include "bide/proto/requests.hpp"
 
-// What happens to a ticket. docs/protocol.md gives the meaning of each field.
+// What happens to a ticket or a game server. docs/protocol.md gives the meaning of each field.
 namespace bide::proto {
 
-// What every event starts with. A match as subscribers see it has no one ticket or player.
+// What every event starts with. One that is not about a single ticket has no ticket or player.
 struct Subject {
   Instant time;
   QueueId queue;
@@ -25,6 +28,7 @@ struct Subject {
 struct Queued : Subject {
   static constexpr std::string_view type = "queued";
   Skill skill;
+  std::optional<Instant> expires_at;
 };
 
 enum class CancelReason : std::uint8_t { unknown, requested, disconnected, matched_elsewhere };
@@ -77,6 +81,95 @@ struct Matched : Subject {
   std::shared_ptr<const Match> match;  // Never null. One copy serves all its tickets.
 };
 
-using Event = std::variant<Queued, Cancelled, Expired, Matched>;
+struct Held : Subject {
+  static constexpr std::string_view type = "held";
+  std::vector<ServerId> servers;
+  Instant commit_at;
+};
+
+struct Assigned : Subject {
+  static constexpr std::string_view type = "assigned";
+  ServerId server;
+  std::string address;
+  Duration waited{};
+};
+
+enum class RequeueReason : std::uint8_t { unknown, server_lost };
+
+constexpr auto names(RequeueReason /*tag*/) {
+  return std::to_array<std::string_view>({"unknown", "server_lost"});
+}
+
+struct Requeued : Subject {
+  static constexpr std::string_view type = "requeued";
+  RequeueReason reason{};
+};
+
+enum class UnservedReason : std::uint8_t { unknown, no_server, server_lost, no_slot };
+
+constexpr auto names(UnservedReason /*tag*/) {
+  return std::to_array<std::string_view>({"unknown", "no_server", "server_lost", "no_slot"});
+}
+
+struct Unserved : Subject {
+  static constexpr std::string_view type = "unserved";
+  UnservedReason reason{};
+  Duration waited{};
+};
+
+struct Scheduled : Subject {
+  static constexpr std::string_view type = "scheduled";
+  std::uint64_t slot = 0;
+  std::uint64_t seat = 0;
+  double weight = 0;
+  Duration waited{};
+};
+
+struct Shared : Subject {
+  static constexpr std::string_view type = "shared";
+  NodeId node;
+  std::map<NodeId, double> shares;
+  double level = 0;
+  std::vector<NodeId> absent;
+};
+
+// The events that say where a ticket stands.
+using Event = std::variant<Queued, Cancelled, Expired, Matched, Held, Assigned, Requeued, Unserved,
+                           Scheduled, Shared>;
+
+struct ShareChanged : Subject {
+  static constexpr std::string_view type = "share_changed";
+  NodeId node;
+  NodeId neighbour;
+  double share = 0;
+  double level = 0;
+};
+
+// What a game server hears.
+struct ServerEvent : Subject {
+  ServerId server;
+};
+
+struct Offered : ServerEvent {
+  static constexpr std::string_view type = "offered";
+  std::string address;
+  Tags tags;
+};
+
+struct Withdrawn : ServerEvent {
+  static constexpr std::string_view type = "withdrawn";
+};
+
+struct Prepare : ServerEvent {
+  static constexpr std::string_view type = "prepare";
+};
+
+struct Drop : ServerEvent {
+  static constexpr std::string_view type = "drop";
+};
+
+struct Run : ServerEvent {
+  static constexpr std::string_view type = "run";
+};
 
 }  // namespace bide::proto

@@ -7,10 +7,10 @@
 
 // The fields of every message, stated once for both directions. `Io` is JsonReader or JsonWriter:
 // `required` fields are always there, `optional` ones are left out when unset or empty, and
-// `derived` ones are only written.
+// `derived` ones are only written. An `alias` is only read.
 namespace bide::proto {
 
-// What a reader accepts. For a list, the range binds each element.
+// What a reader accepts. For a list, the range binds each element. A string's elements are bytes.
 struct Bounds {
   double least = std::numeric_limits<double>::lowest();
   double most = std::numeric_limits<double>::max();
@@ -19,6 +19,8 @@ struct Bounds {
 
 inline constexpr Bounds coordinates{-Limits::coordinate, Limits::coordinate, Limits::dimensions};
 inline constexpr Bounds time_span{0, Limits::seconds};
+inline constexpr Bounds weights{0, Limits::weight};
+inline constexpr Bounds tag_count{.elements = Limits::tags};
 
 // `Type&` to a reader and `const Type&` to a writer.
 template <class Io, class Type>
@@ -39,6 +41,28 @@ void fields(Io& io, Of<Io, Skill> m) {
 // Requests
 
 template <class Io>
+void fields(Io& io, Of<Io, Placement> m) {
+  io.optional("servers", m.servers);
+  io.optional("needs", m.needs, tag_count);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Booking> m) {
+  io.optional("slots", m.slots);
+  io.optional("weights", m.weights, weights);
+  io.optional("within_s", m.within, time_span);
+  io.optional("after_s", m.after, time_span);
+  io.optional("weight", m.weight, weights);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Links> m) {
+  io.optional("node", m.node);
+  io.optional("neighbours", m.neighbours);
+  io.alias("neighbors", m.neighbours);
+}
+
+template <class Io>
 void fields(Io& io, Of<Io, Hello> m) {
   io.optional("resume", m.resume);
 }
@@ -53,11 +77,41 @@ void fields(Io& io, Of<Io, Join> m) {
   io.optional("player", m.player);
   io.optional("timeout_s", m.timeout, time_span);
   fields(io, m.skill);
+  fields(io, m.placement);
+  fields(io, m.booking);
+  fields(io, m.links);
 }
 
 template <class Io>
 void fields(Io& io, Of<Io, Cancel> m) {
   io.required("ticket", m.ticket);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Commit> m) {
+  io.required("ticket", m.ticket);
+  io.optional("server", m.server);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Offer> m) {
+  io.optional("queue", m.queue);
+  io.required("server", m.server);
+  io.optional("address", m.address, {.elements = Limits::address_bytes});
+  io.optional("tags", m.tags, tag_count);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Withdraw> m) {
+  io.optional("queue", m.queue);
+  io.required("server", m.server);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Release> m) {
+  io.optional("queue", m.queue);
+  io.optional("server", m.server);
+  io.optional("ticket", m.ticket);
 }
 
 template <class Io>
@@ -80,6 +134,7 @@ template <class Io>
 void fields(Io& io, Of<Io, Queued> m) {
   subject(io, m);
   fields(io, m.skill);
+  io.optional("expires_at", m.expires_at);
 }
 
 template <class Io>
@@ -119,6 +174,76 @@ void fields(Io& io, Of<Io, Matched> m) {
   io.required("cost", match.cost);
 }
 
+template <class Io>
+void fields(Io& io, Of<Io, Held> m) {
+  subject(io, m);
+  io.required("servers", m.servers);
+  io.required("commit_at", m.commit_at);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Assigned> m) {
+  subject(io, m);
+  io.required("server", m.server);
+  io.optional("address", m.address);
+  io.required("waited_s", m.waited);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Requeued> m) {
+  subject(io, m);
+  io.required("reason", m.reason);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Unserved> m) {
+  subject(io, m);
+  io.required("reason", m.reason);
+  io.required("waited_s", m.waited);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Scheduled> m) {
+  subject(io, m);
+  io.required("slot", m.slot);
+  io.required("seat", m.seat);
+  io.required("weight", m.weight);
+  io.required("waited_s", m.waited);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Shared> m) {
+  subject(io, m);
+  io.required("node", m.node);
+  io.required("shares", m.shares);
+  io.required("level", m.level);
+  io.optional("absent", m.absent);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, ShareChanged> m) {
+  subject(io, m);
+  io.required("node", m.node);
+  io.required("neighbour", m.neighbour);
+  io.required("share", m.share);
+  io.required("level", m.level);
+}
+
+// Serves each of those that add nothing to it.
+template <class Io>
+void fields(Io& io, Of<Io, ServerEvent> m) {
+  subject(io, m);
+  io.required("server", m.server);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Offered> m) {
+  subject(io, m);
+  io.required("server", m.server);
+  io.optional("address", m.address);
+  io.optional("tags", m.tags);
+}
+
 // Other messages from the server
 
 template <class Io>
@@ -148,6 +273,13 @@ void fields(Io& io, Of<Io, Subscribed> m) {
 }
 
 template <class Io>
+void fields(Io& io, Of<Io, ServerCounts> m) {
+  io.required("free", m.free);
+  io.required("held", m.held);
+  io.required("running", m.running);
+}
+
+template <class Io>
 void fields(Io& io, Of<Io, QueueMetrics> m) {
   io.required("kind", m.kind);
   io.required("policy", m.policy);
@@ -159,6 +291,12 @@ void fields(Io& io, Of<Io, QueueMetrics> m) {
   io.optional("matches", m.matches);
   io.optional("cost", m.cost);
   io.optional("mean_gap", m.mean_gap);
+  io.optional("served", m.served);
+  io.optional("unserved", m.unserved);
+  io.optional("servers", m.servers);
+  io.optional("warm_ups", m.warm_ups);
+  io.optional("weight", m.weight);
+  io.optional("shared", m.shared);
 }
 
 template <class Io>

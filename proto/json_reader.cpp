@@ -77,6 +77,10 @@ std::optional<std::string> whole_digits(const json& value) {
   return std::to_string(static_cast<std::int64_t>(number));
 }
 
+bool is_unset(const json& value) {
+  return value.is_null() || (value.is_string() && value.get_ref<const std::string&>().empty());
+}
+
 // Lua and PHP have one type for both, so an empty one comes out as either.
 bool is_empty_collection(const json& value) { return value.is_structured() && value.empty(); }
 
@@ -95,8 +99,7 @@ void JsonReader::parse(std::string_view bytes, std::size_t nesting,
 
 std::optional<JsonReader> JsonReader::member(std::string_view name, Bounds bounds) const {
   const auto found = value_->find(name);
-  if (found == value_->end() || found->is_null()) return std::nullopt;
-  if (found->is_string() && found->get_ref<const std::string&>().empty()) return std::nullopt;
+  if (found == value_->end() || is_unset(*found)) return std::nullopt;
   return JsonReader{*found, this, name, bounds};
 }
 
@@ -119,7 +122,7 @@ std::vector<JsonReader> JsonReader::members() const {
   }
   std::vector<JsonReader> readers;
   for (auto entry = value_->begin(); entry != value_->end(); ++entry) {
-    readers.push_back({*entry, this, entry.key(), bounds_});
+    if (!is_unset(*entry)) readers.push_back({*entry, this, entry.key(), bounds_});
   }
   return readers;
 }
@@ -164,6 +167,9 @@ std::string JsonReader::checked_id(std::string text) const {
 void JsonReader::read(std::string& value) const {
   if (!value_->is_string()) refuse("a string");
   value = value_->get<std::string>();
+  if (value.size() > bounds_.elements) {
+    refuse(fmt::format("at most {} bytes", bounds_.elements), ErrorCode::out_of_range);
+  }
 }
 
 void JsonReader::read(bool& value) const {
@@ -197,6 +203,23 @@ void JsonReader::read(Ref& ref) const {
     ref = {.text = id_text()};
   } else {
     refuse("a string or a number");
+  }
+}
+
+// Tags are compared as text, so 3, 3.0 and "3" are one value, as are true and "true".
+void JsonReader::read(TagValue& value) const {
+  if (value_->is_boolean() || value_->is_number()) {
+    value = TagValue{whole_digits(*value_).value_or(value_->dump())};
+  } else {
+    value = TagValue{id_text()};
+  }
+}
+
+void JsonReader::read(AnyOf& choice) const {
+  if (value_->is_structured()) {
+    read(choice.values);
+  } else {
+    read(choice.values.emplace_back());
   }
 }
 

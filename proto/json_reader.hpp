@@ -49,6 +49,7 @@ class JsonReader {
     if (auto field = member(name, bounds)) field->read(value);
   }
 
+  void alias(std::string_view name, auto& value) { optional(name, value); }
   static void derived(std::string_view /*name*/, double /*value*/) {}
 
   template <class Type>
@@ -89,6 +90,8 @@ class JsonReader {
   void read(double& value) const;
   void read(std::uint64_t& value) const;
   void read(Ref& ref) const;
+  void read(TagValue& value) const;
+  void read(AnyOf& choice) const;
   void read(Duration& value) const;
   void read(Instant& value) const;
 

@@ -31,6 +31,7 @@ class JsonWriter {
     if (is_set(value)) required(name, value);
   }
 
+  static void alias(std::string_view /*name*/, const auto& /*value*/) {}
   void derived(std::string_view name, double value) { required(name, value); }
 
   template <class Type>
@@ -73,6 +74,7 @@ class JsonWriter {
   void write(double value);
   void write(std::uint64_t value);
   void write(const Ref& ref);
+  void write(const AnyOf& choice) { write(choice.values); }
   void write(Duration value);
   void write(Instant value) { write(value.time_since_epoch()); }
   void write(Named auto value) { write(name_of(value)); }

@@ -32,8 +32,9 @@ struct Subscribed {
   QueueId queue;
 };
 
-using Message =
-    std::variant<Error, Welcome, Status, Subscribed, Metrics, Queued, Cancelled, Expired, Matched>;
+using Message = std::variant<Error, Welcome, Status, Subscribed, Metrics, Queued, Cancelled,
+                             Expired, Matched, Held, Assigned, Requeued, Unserved, Scheduled,
+                             Shared, ShareChanged, Offered, Withdrawn, Prepare, Drop, Run>;
 
 inline Message to_message(const Event& event) {
   return std::visit([](const auto& alternative) -> Message { return alternative; }, event);

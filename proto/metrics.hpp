@@ -12,7 +12,14 @@
 
 namespace bide::proto {
 
-// `waiting` is the present. The other figures run from the start of the server.
+struct ServerCounts {
+  std::uint64_t free = 0;
+  std::uint64_t held = 0;
+  std::uint64_t running = 0;
+};
+
+// `waiting`, `servers` and `shared` are the present. The other figures run from the start of the
+// server. Each kind of queue has only those that apply to it.
 struct QueueMetrics {
   std::string kind;
   std::string policy;
@@ -25,6 +32,13 @@ struct QueueMetrics {
   std::optional<std::uint64_t> matches;
   std::optional<Cost> cost;
   std::optional<double> mean_gap;
+
+  std::optional<std::uint64_t> served;
+  std::optional<std::uint64_t> unserved;
+  std::optional<ServerCounts> servers;
+  std::optional<std::uint64_t> warm_ups;
+  std::optional<double> weight;
+  std::optional<double> shared;
 };
 
 struct Metrics {

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -26,6 +27,47 @@ struct Skill {
   }
 };
 
+using Tags = std::map<TagName, TagValue>;
+
+struct AnyOf {
+  std::vector<TagValue> values;
+
+  auto operator<=>(const AnyOf&) const = default;
+};
+
+using Needs = std::map<TagName, AnyOf>;
+
+// The servers that a ticket of an assign queue can use. With neither field it can use any.
+struct Placement {
+  std::optional<std::vector<ServerId>> servers;
+  std::optional<Needs> needs;
+
+  // An empty list alone names no server. Beside `needs` it is an engine's way to leave it unset.
+  [[nodiscard]] bool by_name() const { return servers && (!servers->empty() || !needs); }
+  [[nodiscard]] std::span<const ServerId> named() const {
+    return servers ? std::span{*servers} : std::span<const ServerId>{};
+  }
+  [[nodiscard]] const Needs& needed() const {
+    static const Needs nothing;
+    return needs ? *needs : nothing;
+  }
+};
+
+// The slots that a ticket of a schedule queue would take: those listed, or those in a window.
+struct Booking {
+  std::vector<std::uint64_t> slots;
+  std::vector<double> weights;
+  std::optional<Duration> within;
+  Duration after{};
+  double weight = 0;  // Of every slot, if there are no `weights`. Zero stands for 1.
+};
+
+// A node of a share queue, and the nodes already present that it can share with.
+struct Links {
+  NodeId node;
+  std::vector<NodeId> neighbours;
+};
+
 struct Hello {
   static constexpr std::string_view type = "hello";
   std::string resume;
@@ -41,11 +83,42 @@ struct Join {
   TicketId ticket;
   PlayerId player;
   Duration timeout{};
+  // Each kind of queue reads one of these.
   Skill skill;
+  Placement placement;
+  Booking booking;
+  Links links;
 };
 
 struct Cancel {
   static constexpr std::string_view type = "cancel";
+  TicketId ticket;
+};
+
+struct Commit {
+  static constexpr std::string_view type = "commit";
+  TicketId ticket;
+  ServerId server;
+};
+
+struct Offer {
+  static constexpr std::string_view type = "offer";
+  QueueId queue;
+  ServerId server;
+  std::string address;
+  Tags tags;
+};
+
+struct Withdraw {
+  static constexpr std::string_view type = "withdraw";
+  QueueId queue;
+  ServerId server;
+};
+
+struct Release {
+  static constexpr std::string_view type = "release";
+  QueueId queue;
+  ServerId server;
   TicketId ticket;
 };
 
@@ -61,6 +134,7 @@ struct Subscribe {
   QueueId queue;
 };
 
-using Request = std::variant<Hello, GetStatus, Join, Cancel, Subscribe>;
+using Request =
+    std::variant<Hello, GetStatus, Join, Cancel, Commit, Offer, Withdraw, Release, Subscribe>;
 
 }  // namespace bide::proto

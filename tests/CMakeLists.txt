@@ -28,3 +28,6 @@ bide_tests(client bide::client_cli bide::net)
 file(GLOB benchmarks CONFIGURE_DEPENDS bench/*_bench.cpp)
 add_executable(bide-bench ${benchmarks})
 target_link_libraries(bide-bench PRIVATE bide::lab bide_options benchmark::benchmark_main)
+
+add_executable(bide-fleet-study bench/fleet_study.cpp)
+target_link_libraries(bide-fleet-study PRIVATE bide::lab bide_options fmt::fmt)

@@ -1,5 +1,5 @@
 bide_library(cli
-  SOURCES logging.cpp replay.cpp report.cpp serve.cpp
+  SOURCES logging.cpp replay.cpp report.cpp serve.cpp verify.cpp
   PUBLIC bide::config bide::lab
   PRIVATE bide::net fmt::fmt nlohmann_json::nlohmann_json spdlog::spdlog)
 

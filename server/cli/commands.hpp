@@ -20,11 +20,15 @@ void serve(const Sources& sources, bool dev);
 void check_config(const Sources& sources);
 void check_health(const Sources& sources);
 
+// Throws if a policy breaks a bound.
+void verify(bool json);
+
 struct ReplayOptions {
   std::string trace;
   std::string queue;
   std::string policy;
   std::string wait_cost;
+  std::string alpha;
   std::string decisions;
   bool no_optimum = false;
   bool json = false;

@@ -64,6 +64,8 @@ class CommandLine {
     replay.add_option("--policy", replay_.policy, "Use this policy in that queue");
     replay.add_option("--wait-cost", replay_.wait_cost, "Rating points for a second of waiting")
         ->type_name("NUMBER");
+    replay.add_option("--alpha", replay_.alpha, "For an assign queue, or for mpmd")
+        ->type_name("NUMBER");
     replay.add_option("--decisions", replay_.decisions, "Write each decision here, one a line")
         ->type_name("FILE");
     replay.add_flag("--no-optimum", replay_.no_optimum, "Skip the optimum in hindsight");
@@ -72,6 +74,11 @@ class CommandLine {
   }
 
   void add_checks() {
+    CLI::App& verify =
+        *app_.add_subcommand("verify", "Play the papers' worst cases against the policies");
+    verify.add_flag("--json", json_, "Print one JSON object a line");
+    verify.callback([this] { cli::verify(json_); });
+
     CLI::App& config = command("check-config", "Check a configuration, and show what it sets up");
     config.add_option("file", sources_.file, "The same as --config");
     config.callback([this] { check_config(sources_); });
@@ -84,6 +91,7 @@ class CommandLine {
   CLI::App app_{"bide: a matchmaker that knows when to wait", "bide"};
   Sources sources_;
   bool dev_ = false;
+  bool json_ = false;
   ReplayOptions replay_;
 };
 

@@ -12,7 +12,6 @@
 #include "bide/base/text.hpp"
 #include "bide/cli/commands.hpp"
 #include "bide/cli/report.hpp"
-#include "bide/lab/optimum/pairing.hpp"
 #include "bide/proto/codec.hpp"
 
 namespace bide::cli {
@@ -68,7 +67,7 @@ QueueId choose_queue(const trace::Trace& trace, const lobby::Queues& queues, Que
   throw InputError(fmt::format("choose the queue to report on: --queue takes {}", one_of(names)));
 }
 
-void warn_of(const std::vector<lab::Refusal>& refusals, const trace::Trace& trace) {
+void warn_of(const std::vector<lab::Refused>& refusals, const trace::Trace& trace) {
   constexpr std::size_t shown = 5;
   for (std::size_t i = 0; i < std::min(refusals.size(), shown); ++i) {
     fmt::print(stderr, "bide: {}:{}: refused: {}\n", trace.name, refusals[i].line,
@@ -95,25 +94,23 @@ void replay(Sources sources, const ReplayOptions& options) {
   };
   override("policy", options.policy, "--policy");
   override("wait_cost", options.wait_cost, "--wait-cost");
+  override("alpha", options.alpha, "--alpha");
   const config::Config config = sources.load();
 
   Report report{.queue = queue, .settings = config.queues.at(queue)};
+  report.tally = lab::make_tally(report.settings);
   DecisionFile decisions{options, sources};
-  const auto observe = [&](const lobby::Notice& event) {
-    if (proto::subject_of(event.message)->queue != queue) return;
-    report.tally.add(event);
-    decisions.add(event);
+  const auto observe = [&](const lab::Sighting& event) {
+    if (proto::subject_of(event.notice.message)->queue != queue) return;
+    report.tally->add(event);
+    decisions.add(event.notice);
   };
   ProgressBar bar;
   const auto refusals = lab::replay(trace, config.queues, config.limits, observe, std::ref(bar));
   report.refused = refusals.size();
   decisions.flush();
 
-  if (!options.no_optimum) {
-    const double wait_cost = std::get<lobby::MatchSettings>(report.settings.rules).wait_cost;
-    report.optimum =
-        lab::best_pairing(report.tally.matched, wait_cost, {.progress = std::ref(bar)}).cost;
-  }
+  if (!options.no_optimum) report.optimum = report.tally->optimum(std::ref(bar));
   bar.clear();
   warn_of(refusals, trace);
   fmt::print("{}", options.json ? to_json(report) : to_text(report));

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
-#include "bide/base/distribution.hpp"
+#include "bide/base/overloaded.hpp"
 #include "bide/base/text.hpp"
 
 namespace bide::cli {
@@ -11,39 +11,84 @@ namespace {
 
 using Json = nlohmann::ordered_json;
 
-// Nothing if there is no optimum, or if it is free and the policy was not.
+std::string terms(const lobby::MatchSettings& match) {
+  return fmt::format(", wait_cost {}", match.wait_cost);
+}
+
+std::string terms(const lobby::AssignSettings& assign) {
+  return fmt::format(", alpha {}, hold {} s{}",
+                     assign.alpha == 0 ? "unlimited" : std::to_string(assign.alpha),
+                     to_seconds(assign.hold), assign.wait_for_server ? ", tickets wait" : "");
+}
+
+std::string terms(const lobby::ScheduleSettings& schedule) {
+  return fmt::format(", {} a slot, slots of {} s, horizon {} s", schedule.capacity,
+                     to_seconds(schedule.slot), to_seconds(schedule.horizon));
+}
+
+std::string terms(const lobby::ShareSettings& /*share*/) { return ""; }
+
+// Nothing if there is no optimum, or if it is zero and the value is not.
 std::optional<double> ratio(const Report& report) {
   if (!report.optimum) return std::nullopt;
-  const double value = report.tally.cost.total();
-  if (value == report.optimum->total()) return 1;
-  if (report.optimum->total() == 0) return std::nullopt;
-  return value / report.optimum->total();
+  const double value = report.tally->value();
+  if (value == *report.optimum) return 1;
+  if (*report.optimum == 0) return std::nullopt;
+  return value / *report.optimum;
 }
 
-std::string row(std::string_view label, const Distribution& values) {
-  return fmt::format("{:<10}{:>12.2f}{:>12.2f}{:>12.2f}{:>12.2f}{:>12.2f}\n", label, values.mean,
-                     values.median, values.p95, values.p99, values.max);
+// To three places, without zeros at the end.
+std::string rounded(double number) {
+  std::string text = fmt::format("{:.3f}", number);
+  text.erase(text.find_last_not_of('0') + 1);
+  if (text.ends_with('.')) text.pop_back();
+  return text;
 }
 
-std::string row(std::string_view label, const proto::Cost& cost) {
-  return fmt::format("{:<10}{:.1f} = {:.1f} in gaps + {:.1f} in waiting\n", label, cost.total(),
-                     cost.distance, cost.waiting);
+std::string line(std::string_view label, const std::string& text) {
+  return fmt::format("{:<11}{}\n", label, text);
 }
 
-Json json_of(const Distribution& values) {
-  return {{"mean", values.mean},
-          {"median", values.median},
-          {"p95", values.p95},
-          {"p99", values.p99},
-          {"max", values.max}};
+std::string text_of(const lab::Figure& figure) {
+  const Overloaded say{
+      [](std::size_t count) { return std::to_string(count); },
+      [](double number) { return rounded(number); },
+      [](const Distribution& values) {
+        return fmt::format("mean {:.2f}, median {:.2f}, p95 {:.2f}, p99 {:.2f}, max {:.2f}",
+                           values.mean, values.median, values.p95, values.p99, values.max);
+      },
+      [](const proto::Cost& cost) {
+        return fmt::format("{} in gaps + {} in waiting", rounded(cost.distance),
+                           rounded(cost.waiting));
+      },
+  };
+  return line(figure.name, std::visit(say, figure.value));
+}
+
+Json json_of(const lab::Figure& figure) {
+  const Overloaded convert{
+      [](auto number) { return Json(number); },
+      [](const Distribution& values) {
+        return Json{{"mean", values.mean},
+                    {"median", values.median},
+                    {"p95", values.p95},
+                    {"p99", values.p99},
+                    {"max", values.max}};
+      },
+      [](const proto::Cost& cost) {
+        return Json{
+            {"distance", cost.distance}, {"waiting", cost.waiting}, {"total", cost.total()}};
+      },
+  };
+  return std::visit(convert, figure.value);
 }
 
 }  // namespace
 
 std::string describe(const QueueId& id, const lobby::QueueSettings& settings) {
   std::string text =
-      fmt::format("{}: {} by {}, wait_cost {}", printable(id.str()), settings.kind(),
-                  settings.policy(), std::get<lobby::MatchSettings>(settings.rules).wait_cost);
+      fmt::format("{}: {} by {}", printable(id.str()), settings.kind(), settings.policy());
+  text += std::visit([](const auto& rules) { return terms(rules); }, settings.rules);
   if (settings.timeout > Duration{0}) {
     text += fmt::format(", timeout {} s", to_seconds(settings.timeout));
   }
@@ -51,52 +96,46 @@ std::string describe(const QueueId& id, const lobby::QueueSettings& settings) {
 }
 
 std::string to_text(const Report& report) {
-  const lab::MatchTally& tally = report.tally;
-  std::string text = fmt::format("queue     {}\n", describe(report.queue, report.settings));
-  text += fmt::format("tickets   {}: {} matched, {} unmatched", tally.tickets, tally.matched.size(),
-                      tally.unmatched());
-  if (tally.cancelled + tally.expired > 0) {
-    text += fmt::format(" ({} cancelled, {} expired)", tally.cancelled, tally.expired);
+  const lab::Tally& tally = *report.tally;
+  std::string tickets =
+      fmt::format("{}, of which {} unmatched", tally.tickets(), tally.unmatched());
+  if (tally.cancelled() + tally.expired() > 0) {
+    tickets += fmt::format(" ({} cancelled, {} expired)", tally.cancelled(), tally.expired());
   }
-  if (report.refused > 0) text += fmt::format("\nrefused   {} of the requests", report.refused);
+  std::string text =
+      line("queue", describe(report.queue, report.settings)) + line("tickets", tickets);
+  if (report.refused > 0) {
+    text += line("refused", fmt::format("{} of the requests", report.refused));
+  }
+  for (const lab::Figure& figure : tally.figures()) text += text_of(figure);
 
-  text +=
-      fmt::format("\n\n{:>22}{:>12}{:>12}{:>12}{:>12}\n", "mean", "median", "p95", "p99", "max");
-  text += row("gap", Distribution::of(tally.gaps));
-  text += row("wait (s)", Distribution::of(tally.waits_s));
-  text += '\n' + row("cost", tally.cost);
-  if (report.optimum) text += row("optimum", *report.optimum);
-  if (const auto times = ratio(report)) {
-    text +=
-        fmt::format("ratio     {:.3f} times the best pairing in hindsight, proved exact\n", *times);
+  text += '\n' + line("value", fmt::format("{} {}", rounded(tally.value()), tally.unit()));
+  if (report.optimum) {
+    text += line("optimum", rounded(*report.optimum) + ", the exact best in hindsight");
   }
+  if (const auto times = ratio(report)) text += line("ratio", fmt::format("{:.3f}", *times));
   return text;
 }
 
 std::string to_json(const Report& report) {
-  const lab::MatchTally& tally = report.tally;
+  const lab::Tally& tally = *report.tally;
   const auto times = ratio(report);
-  const Json json{
+  Json json{
       {"queue", report.queue.str()},
       {"kind", report.settings.kind()},
       {"policy", report.settings.policy()},
-      {"tickets", tally.tickets},
+      {"tickets", tally.tickets()},
       {"unmatched", tally.unmatched()},
-      {"cancelled", tally.cancelled},
-      {"expired", tally.expired},
+      {"cancelled", tally.cancelled()},
+      {"expired", tally.expired()},
       {"refused", report.refused},
-      {"value", tally.cost.total()},
-      {"optimum", report.optimum ? Json(report.optimum->total()) : Json()},
+      {"value", tally.value()},
+      {"optimum", report.optimum ? Json(*report.optimum) : Json()},
       {"ratio", times ? Json(*times) : Json()},
-      {"wait_cost", std::get<lobby::MatchSettings>(report.settings.rules).wait_cost},
-      {"matches", tally.gaps.size()},
-      {"cost",
-       {{"distance", tally.cost.distance},
-        {"waiting", tally.cost.waiting},
-        {"total", tally.cost.total()}}},
-      {"gap", json_of(Distribution::of(tally.gaps))},
-      {"wait_s", json_of(Distribution::of(tally.waits_s))},
   };
+  for (const lab::Figure& figure : tally.figures()) {
+    json[std::string{figure.name}] = json_of(figure);
+  }
   return json.dump() + '\n';
 }
 

@@ -1,10 +1,11 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <optional>
 #include <string>
 
-#include "bide/lab/match_tally.hpp"
+#include "bide/lab/tally/tally.hpp"
 #include "bide/lobby/settings.hpp"
 
 namespace bide::cli {
@@ -15,9 +16,9 @@ std::string describe(const QueueId& id, const lobby::QueueSettings& settings);
 struct Report {
   QueueId queue;
   lobby::QueueSettings settings;
-  lab::MatchTally tally;
+  std::unique_ptr<lab::Tally> tally;
   std::size_t refused = 0;
-  std::optional<proto::Cost> optimum;
+  std::optional<double> optimum;
 };
 
 std::string to_text(const Report& report);

@@ -76,6 +76,7 @@ void read(Section section, Limits& limits) {
   section.read("outbox_bytes", limits.outbox_bytes, bytes);
   section.read("backend_outbox_bytes", limits.backend_outbox_bytes, bytes);
   section.read("tickets_per_queue", limits.tickets_per_queue, count);
+  section.read("servers_per_queue", limits.servers_per_queue, count);
   section.read("remembered_tickets", limits.remembered_tickets, count);
   section.read("remembered_per_player", limits.remembered_per_player, count);
   section.read("remember_s", limits.remember, seconds);

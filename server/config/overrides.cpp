@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include "bide/base/input_error.hpp"
 #include "bide/base/text.hpp"
 
 namespace bide::config {
@@ -54,6 +55,7 @@ std::vector<std::string> Overrides::warnings() const {
   std::vector<std::string> warnings;
   for (const auto& [variable, value] : by_variable_) {
     if (std::ranges::count(known_, variable) > 0) continue;
+    if (value.origin != variable) throw InputError(value.origin + " does not apply to this queue");
     if (std::ranges::count(known_, section_of(variable), section_of) == 0) continue;
     warnings.push_back(fmt::format("{} is not a setting and has no effect: the nearest is {}",
                                    printable(value.origin), nearest(variable, known_)));

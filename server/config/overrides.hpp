@@ -22,7 +22,8 @@ class Overrides {
   const Value* find(std::string_view key);
 
   // A warning for each variable that starts like a key that was looked for, but is none of them.
-  // It is no error, because orchestrators make up variables such as BIDE_SERVER_PORT.
+  // It is no error, because orchestrators make up variables such as BIDE_SERVER_PORT. A flag
+  // that nothing looked for is one: that throws InputError.
   [[nodiscard]] std::vector<std::string> warnings() const;
 
  private:

@@ -1,10 +1,15 @@
 #include "bide/config/queues.hpp"
 
+#include <algorithm>
+#include <array>
 #include <initializer_list>
 
 #include <fmt/core.h>
 
 #include "bide/base/limits.hpp"
+#include "bide/policy/named.hpp"
+#include "bide/policy/schedule/slot_rules.hpp"
+#include "bide/policy/share/share_rules.hpp"
 
 namespace bide::config {
 namespace {
@@ -20,7 +25,9 @@ void only_for(const Section& queue, std::string_view policy, std::string_view ch
   }
 }
 
-lobby::MatchSettings read_match(Section& queue) {
+using Rules = decltype(lobby::QueueSettings::rules);
+
+Rules read_match(Section& queue) {
   lobby::MatchSettings match;
   queue.read("policy", match.policy, policy::match_policy_names());
   queue.read("wait_cost", match.wait_cost, {0.000'001, 1e9});
@@ -31,11 +38,49 @@ lobby::MatchSettings read_match(Section& queue) {
   return match;
 }
 
+Rules read_assign(Section& queue) {
+  lobby::AssignSettings assign;
+  queue.read("policy", assign.policy, {assign.policy});
+  queue.read("alpha", assign.alpha, {0, 1e9});
+  queue.read("hold_s", assign.hold, {0, Limits::seconds});
+  queue.read("wait_for_server", assign.wait_for_server);
+  return assign;
+}
+
+Rules read_schedule(Section& queue) {
+  lobby::ScheduleSettings schedule;
+  queue.read("policy", schedule.policy, policy::slot_rule_names());
+  queue.read("slot_s", schedule.slot, {0.001, Limits::seconds});
+  queue.read("capacity", schedule.capacity, {1, 1e6});
+  // Unless it is set, the horizon leaves room for a good many slots, however long they are.
+  schedule.horizon =
+      std::min(std::max(schedule.horizon, 100 * schedule.slot), from_seconds(Limits::seconds));
+  queue.read("horizon_s", schedule.horizon, {to_seconds(schedule.slot), Limits::seconds});
+  return schedule;
+}
+
+Rules read_share(Section& queue) {
+  lobby::ShareSettings share;
+  queue.read("policy", share.policy, policy::share_rule_names());
+  return share;
+}
+
+struct Kind {
+  std::string_view name;
+  Rules (*read)(Section& queue);
+};
+
+constexpr std::array kinds{
+    Kind{lobby::MatchSettings::kind, read_match},
+    Kind{lobby::AssignSettings::kind, read_assign},
+    Kind{lobby::ScheduleSettings::kind, read_schedule},
+    Kind{lobby::ShareSettings::kind, read_share},
+};
+
 lobby::QueueSettings read_queue(Section queue) {
-  lobby::QueueSettings settings;
-  std::string kind{lobby::MatchSettings::kind};
-  queue.read("kind", kind, {kind});
-  settings.rules = read_match(queue);
+  std::string kind{kinds.front().name};
+  queue.read("kind", kind, policy::names_in(kinds));
+  lobby::QueueSettings settings{policy::row_named(kinds, kind).read(queue)};
   queue.read("timeout_s", settings.timeout, {0, Limits::seconds});
   queue.refuse_unknown_keys();
   return settings;

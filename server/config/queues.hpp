@@ -13,6 +13,15 @@ inline constexpr std::string_view default_queues = R"(
 
 [queues.duel-mpmd]
 policy = "mpmd"
+
+[queues.fleet]
+kind = "assign"
+
+[queues.stage]
+kind = "schedule"
+
+[queues.relay]
+kind = "share"
 )";
 
 lobby::Queues read_queues(Section queues);

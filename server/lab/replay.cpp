@@ -1,60 +1,73 @@
 #include "bide/lab/replay.hpp"
 
 #include <concepts>
+#include <utility>
 
 #include <fmt/core.h>
 
 #include "bide/base/input_error.hpp"
-#include "bide/lobby/lobby.hpp"
 
 namespace bide::lab {
 namespace {
 
+const lobby::Caller caller{lobby::OwnerId{"replay"}, PlayerId{"replay"}, lobby::Roles::all()};
+
+// A slot's faults are here too: they follow from the request and its time, and no policy.
 bool is_malformed(proto::ErrorCode code) {
   using enum proto::ErrorCode;
-  return code == missing_field || code == invalid_field || code == unknown_queue;
+  return code == missing_field || code == invalid_field || code == unknown_queue ||
+         code == slot_passed || code == beyond_horizon;
 }
 
 }  // namespace
 
-std::vector<Refusal> replay(const trace::Trace& trace, const lobby::Queues& queues,
-                            const Limits& limits, const Observer& observe,
-                            const Progress& progress) {
-  lobby::Lobby lobby{queues, limits};
-  const lobby::Caller caller{lobby::OwnerId{"replay"}, PlayerId{"replay"}, lobby::Roles::all()};
-  std::vector<Refusal> refusals;
+lobby::Refusal Rehearsal::play(Instant time, const proto::Request& request) {
+  std::visit(
+      [&]<class Request>(const Request& chosen) {
+        // The rest, such as hello and subscribe, concern a connection and there is none.
+        if constexpr (std::convertible_to<Request, lobby::Command>) {
+          lobby_.apply(time, caller, chosen);
+        }
+      },
+      request);
+  return pass_on(std::get_if<proto::Join>(&request));
+}
 
-  const auto pass_on = [&](std::size_t line) {
-    for (const lobby::Notice& notice : lobby.notices()) {
-      if (notice.is_event()) observe(notice);
-      const auto* error = std::get_if<proto::Error>(&notice.message);
-      if (error == nullptr) continue;
-      if (is_malformed(error->code)) {
-        throw InputError(fmt::format("{}:{}: {}", trace.name, line, error->message));
-      }
-      refusals.push_back({line, *error});
-    }
-    lobby.notices().clear();
-  };
+void Rehearsal::advance(Instant time) {
+  lobby_.advance(time);
+  pass_on(nullptr);
+}
 
+void Rehearsal::finish() {
+  while (const auto wake = lobby_.next_wake()) advance(*wake);
+}
+
+lobby::Refusal Rehearsal::pass_on(const proto::Join* join) {
+  lobby::Refusal refusal;
+  for (const lobby::Notice& notice : lobby_.notices()) {
+    if (notice.is_event()) observe_({notice, notice.is_reply ? join : nullptr});
+    if (const auto* error = std::get_if<proto::Error>(&notice.message)) refusal = *error;
+  }
+  lobby_.notices().clear();
+  return refusal;
+}
+
+std::vector<Refused> replay(const trace::Trace& trace, const lobby::Queues& queues,
+                            const Limits& limits, Observer observe, const Progress& progress) {
+  Rehearsal rehearsal{queues, limits, std::move(observe)};
+  std::vector<Refused> refused;
   std::size_t played = 0;
-  for (const trace::Entry& entry : trace.entries) {
+  for (const auto& [time, request, line] : trace.entries) {
     progress("replaying", played++, trace.entries.size());
-    std::visit(
-        [&]<class Request>(const Request& request) {
-          // The rest, such as hello and subscribe, concern a connection and there is none.
-          if constexpr (std::convertible_to<Request, lobby::Command>) {
-            lobby.apply(entry.time, caller, request);
-          }
-        },
-        entry.request);
-    pass_on(entry.line);
+    const lobby::Refusal refusal = rehearsal.play(time, request);
+    if (!refusal) continue;
+    if (is_malformed(refusal->code)) {
+      throw InputError(fmt::format("{}:{}: {}", trace.name, line, refusal->message));
+    }
+    refused.push_back({line, *refusal});
   }
-  while (const auto wake = lobby.next_wake()) {
-    lobby.advance(*wake);
-    pass_on(0);
-  }
-  return refusals;
+  rehearsal.finish();
+  return refused;
 }
 
 }  // namespace bide::lab

@@ -2,28 +2,47 @@
 
 #include <cstddef>
 #include <functional>
+#include <optional>
 #include <vector>
 
-#include "bide/base/limits.hpp"
 #include "bide/base/progress.hpp"
-#include "bide/lobby/notice.hpp"
-#include "bide/lobby/settings.hpp"
+#include "bide/lab/tally/tally.hpp"
+#include "bide/lobby/lobby.hpp"
 #include "bide/trace/trace.hpp"
 
 namespace bide::lab {
 
+using Observer = std::function<void(const Sighting& event)>;
+
+// A lobby in virtual time, and one caller with every role.
+class Rehearsal {
+ public:
+  Rehearsal(const lobby::Queues& queues, const Limits& limits, Observer observe)
+      : lobby_(queues, limits), observe_(std::move(observe)) {}
+
+  // Returns the lobby's refusal, if that was its reply.
+  lobby::Refusal play(Instant time, const proto::Request& request);
+  void advance(Instant time);
+  // Runs the clock on until nothing is due.
+  void finish();
+
+ private:
+  lobby::Refusal pass_on(const proto::Join* join);
+
+  lobby::Lobby lobby_;
+  Observer observe_;
+};
+
 // A request that came at the wrong moment, such as a cancel after its match.
-struct Refusal {
+struct Refused {
   std::size_t line = 0;
   proto::Error error;
 };
 
-using Observer = std::function<void(const lobby::Notice& event)>;
-
-// Plays a trace through a lobby in virtual time, with every role, and runs on until nothing is due.
-// Throws InputError at a request that would be wrong at any moment, such as one for no queue.
-std::vector<Refusal> replay(const trace::Trace& trace, const lobby::Queues& queues,
-                            const Limits& limits, const Observer& observe,
+// Plays a whole trace and finishes. Throws InputError at a request that would be wrong at any
+// moment, such as one for no queue.
+std::vector<Refused> replay(const trace::Trace& trace, const lobby::Queues& queues,
+                            const Limits& limits, Observer observe,
                             const Progress& progress = no_progress);
 
 }  // namespace bide::lab

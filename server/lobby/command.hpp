@@ -1,5 +1,6 @@
 #pragma once
 
+#include <concepts>
 #include <variant>
 
 #include "bide/base/id.hpp"
@@ -27,9 +28,15 @@ struct Caller {
   Roles roles;
 };
 
+template <class Request>
+concept FromServer =
+    std::same_as<Request, proto::Offer> || std::same_as<Request, proto::Withdraw> ||
+    std::same_as<Request, proto::Release>;
+
 // The caller's connection is gone.
 struct Disconnect {};
 
-using Command = std::variant<proto::Join, proto::Cancel, proto::GetStatus, Disconnect>;
+using Command = std::variant<proto::Join, proto::Cancel, proto::Commit, proto::Offer,
+                             proto::Withdraw, proto::Release, proto::GetStatus, Disconnect>;
 
 }  // namespace bide::lobby

@@ -48,14 +48,19 @@ void Ledger::answer(const Caller& caller, proto::Message message) {
   tell(caller.owner, std::move(message), Audience::caller).is_reply = true;
 }
 
+void Ledger::report(const Caller& caller, const OwnerId& owner, const proto::Message& event) {
+  tell(owner, event, Audience::owner).is_reply = owner == caller.owner;
+  if (owner != caller.owner) answer(caller, event);
+}
+
 void Ledger::cancel(Ticket& ticket, proto::CancelReason reason) {
-  end(ticket, proto::Cancelled{about(ticket), reason, now_ - ticket.joined}).is_reply =
+  end(ticket, proto::Cancelled{about(ticket), reason, waited(ticket)}).is_reply =
       reason == proto::CancelReason::requested;
   ticket.queue->leave(ticket);
 }
 
 void Ledger::expire(Ticket& ticket) {
-  end(ticket, proto::Expired{about(ticket), now_ - ticket.joined});
+  end(ticket, proto::Expired{about(ticket), waited(ticket)});
   ticket.queue->leave(ticket);
 }
 

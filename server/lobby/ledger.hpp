@@ -24,6 +24,7 @@ class Ledger {
   TicketId new_ticket_id(const OwnerId& owner);
   MatchId new_match_id();
   [[nodiscard]] proto::Subject about(const Ticket& ticket) const;
+  [[nodiscard]] Duration waited(const Ticket& ticket) const { return now_ - ticket.joined; }
 
   // These return the notice that they add, which stays valid until the next one.
   Notice& record(Ticket& ticket, proto::Event event, Audience audience);
@@ -32,6 +33,8 @@ class Ledger {
 
   void announce(proto::Message decision);
   void answer(const Caller& caller, proto::Message message);
+  // An event for its owner, which also answers the caller, who may be someone else.
+  void report(const Caller& caller, const OwnerId& owner, const proto::Message& event);
 
   // End a ticket and take it out of its queue.
   void cancel(Ticket& ticket, proto::CancelReason reason);

@@ -7,6 +7,8 @@
 
 #include "bide/base/overloaded.hpp"
 #include "bide/base/text.hpp"
+#include "bide/lobby/schedule_queue.hpp"
+#include "bide/lobby/share_queue.hpp"
 
 namespace bide::lobby {
 namespace {
@@ -19,6 +21,23 @@ std::optional<Instant> deadline(Instant now, Duration timeout) {
   return timeout == Duration{0} ? std::nullopt : std::optional{now + timeout};
 }
 
+proto::Event standing(const Ticket& ticket) {
+  return ticket.open ? ticket.queue->standing(ticket) : ticket.latest;
+}
+
+// Why `id` is none of these queues.
+Error not_among(const auto& queues, const QueueId& id) {
+  std::vector<std::string> names;
+  names.reserve(queues.size());
+  for (const auto& [known, queue] : queues) names.push_back(known.str());
+  if (id.empty()) {
+    return {ErrorCode::missing_field,
+            fmt::format(R"(the field "queue" is missing: it takes {})", one_of(names))};
+  }
+  return {ErrorCode::unknown_queue,
+          fmt::format(R"("queue" takes {}, not {})", one_of(names), quote(id.str()))};
+}
+
 }  // namespace
 
 Lobby::Lobby(const Queues& queues, const Limits& limits, std::string id_prefix)
@@ -27,6 +46,17 @@ Lobby::Lobby(const Queues& queues, const Limits& limits, std::string id_prefix)
     const Overloaded make{
         [&](const MatchSettings& rules) -> std::unique_ptr<Queue> {
           return std::make_unique<MatchQueue>(id, settings.timeout, rules, ledger_, seekers_);
+        },
+        [&](const AssignSettings& rules) -> std::unique_ptr<Queue> {
+          auto queue = std::make_unique<AssignQueue>(id, settings.timeout, rules, limits_, ledger_);
+          fleets_.emplace(id, queue.get());
+          return queue;
+        },
+        [&](const ScheduleSettings& rules) -> std::unique_ptr<Queue> {
+          return std::make_unique<ScheduleQueue>(id, settings.timeout, rules, ledger_);
+        },
+        [&](const ShareSettings& rules) -> std::unique_ptr<Queue> {
+          return std::make_unique<ShareQueue>(id, settings.timeout, rules, ledger_);
         },
     };
     queues_.emplace(id, std::visit(make, settings.rules));
@@ -76,24 +106,17 @@ void Lobby::decide_one() {
 
 std::vector<proto::Event> Lobby::latest_events(const OwnerId& owner) {
   std::vector<proto::Event> events;
-  for (const Ticket* ticket : ledger_.tickets().owned_by(owner)) events.push_back(ticket->latest);
+  for (const Ticket* ticket : ledger_.tickets().owned_by(owner)) {
+    events.push_back(standing(*ticket));
+  }
   return events;
 }
 
-std::optional<Error> Lobby::unknown_queue(const QueueId& id) const {
-  if (queues_.contains(id)) return std::nullopt;
-  std::vector<std::string> names;
-  names.reserve(queues_.size());
-  for (const auto& [known, queue] : queues_) names.push_back(known.str());
-  if (id.empty()) {
-    return Error{ErrorCode::missing_field,
-                 fmt::format(R"(the field "queue" is missing: it takes {})", one_of(names))};
-  }
-  return Error{ErrorCode::unknown_queue,
-               fmt::format(R"("queue" takes {}, not {})", one_of(names), quote(id.str()))};
+Refusal Lobby::unknown_queue(const QueueId& id) const {
+  return queues_.contains(id) ? Refusal{} : not_among(queues_, id);
 }
 
-Lobby::Refusal Lobby::obey(const Caller& caller, proto::Join& join) {
+Refusal Lobby::obey(const Caller& caller, proto::Join& join) {
   if (join.player.empty()) join.player = caller.player;
   if (join.player != caller.player && !caller.roles.backend) {
     return Error{ErrorCode::forbidden,
@@ -115,14 +138,14 @@ Lobby::Refusal Lobby::obey(const Caller& caller, proto::Join& join) {
   return std::nullopt;
 }
 
-Lobby::Refusal Lobby::repeat(const Caller& caller, const proto::Join& join, const Ticket& earlier) {
+Refusal Lobby::repeat(const Caller& caller, const proto::Join& join, const Ticket& earlier) {
   if (earlier.queue->id() != join.queue || earlier.player != join.player) {
     return Error{ErrorCode::ticket_conflict,
                  fmt::format(R"("ticket" takes an unused id, and {} is that of {} in {})",
                              quote(earlier.id.str()), quote(earlier.player.str()),
                              quote(earlier.queue->id().str()))};
   }
-  ledger_.answer(caller, proto::to_message(earlier.latest));
+  ledger_.answer(caller, proto::to_message(standing(earlier)));
   return std::nullopt;
 }
 
@@ -136,35 +159,60 @@ void Lobby::admit(const Caller& caller, const proto::Join& join, Queue& queue) {
       .joined = now,
       .deadline = sooner(deadline(now, queue.timeout()), deadline(now, join.timeout)),
   });
-  const proto::Queued queued{ledger_.about(ticket), join.skill};
+  const proto::Queued queued{ledger_.about(ticket), join.skill, ticket.deadline};
   ledger_.record(ticket, queued, Audience::owner).is_reply = true;
   queue.enter(ticket, join);
 }
 
-Lobby::Refusal Lobby::obey(const Caller& caller, const proto::Cancel& cancel) {
-  Ticket* ticket = ledger_.tickets().find(caller.owner, cancel.ticket);
+// Acts on a ticket that is still open. If it has already ended as `Outcome`, this is a retry.
+template <class Outcome>
+Refusal Lobby::unless_settled(const Caller& caller, const TicketId& id, const auto& act) {
+  Ticket* ticket = ledger_.tickets().find(caller.owner, id);
   if (ticket == nullptr) {
     return Error{ErrorCode::unknown_ticket,
-                 fmt::format("you have no open or recent ticket {}", quote(cancel.ticket.str()))};
+                 fmt::format("you have no open or recent ticket {}", quote(id.str()))};
   }
-  if (ticket->open) {
-    ledger_.cancel(*ticket, CancelReason::requested);
-  } else if (std::holds_alternative<proto::Cancelled>(ticket->latest)) {
-    ledger_.answer(caller, proto::to_message(ticket->latest));
-  } else {
-    return Error{ErrorCode::too_late,
-                 fmt::format("the ticket {} has already ended as {}", quote(ticket->id.str()),
-                             proto::type_of(ticket->latest))};
+  if (ticket->open) return act(*ticket);
+  if (!std::holds_alternative<Outcome>(ticket->latest)) {
+    return Error{ErrorCode::too_late, fmt::format("the ticket {} has already ended as {}",
+                                                  quote(id.str()), proto::type_of(ticket->latest))};
   }
+  ledger_.answer(caller, proto::to_message(ticket->latest));
   return std::nullopt;
 }
 
-Lobby::Refusal Lobby::obey(const Caller& caller, proto::GetStatus /*status*/) {
+Refusal Lobby::obey(const Caller& caller, const proto::Cancel& cancel) {
+  return unless_settled<proto::Cancelled>(caller, cancel.ticket, [&](Ticket& ticket) {
+    ledger_.cancel(ticket, CancelReason::requested);
+    return Refusal{};
+  });
+}
+
+Refusal Lobby::obey(const Caller& caller, const proto::Commit& commit) {
+  return unless_settled<proto::Assigned>(caller, commit.ticket, [&](Ticket& ticket) -> Refusal {
+    const auto fleet = fleets_.find(ticket.queue->id());
+    if (fleet != fleets_.end()) return fleet->second->commit(ticket, commit.server);
+    return Error{ErrorCode::not_held,
+                 fmt::format("the ticket {} is not in an assign queue", quote(ticket.id.str()))};
+  });
+}
+
+template <FromServer Request>
+Refusal Lobby::obey(const Caller& caller, const Request& request) {
+  if (fleets_.empty()) return Error{ErrorCode::unknown_queue, "there is no assign queue"};
+  const bool obvious = request.queue.empty() && fleets_.size() == 1;
+  const auto fleet = obvious ? fleets_.begin() : fleets_.find(request.queue);
+  if (fleet == fleets_.end()) return not_among(fleets_, request.queue);
+  return fleet->second->obey(caller, request);
+}
+
+Refusal Lobby::obey(const Caller& caller, proto::GetStatus /*status*/) {
   ledger_.answer(caller, proto::Status{latest_events(caller.owner)});
   return std::nullopt;
 }
 
-Lobby::Refusal Lobby::obey(const Caller& caller, Disconnect /*disconnect*/) {
+Refusal Lobby::obey(const Caller& caller, Disconnect /*disconnect*/) {
+  for (const auto& [id, queue] : queues_) queue->abandon(caller.owner);
   for (Ticket* ticket : ledger_.tickets().owned_by(caller.owner)) {
     if (ticket->open) ledger_.cancel(*ticket, CancelReason::disconnected);
   }

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "bide/base/limits.hpp"
+#include "bide/lobby/assign_queue.hpp"
 #include "bide/lobby/command.hpp"
 #include "bide/lobby/ledger.hpp"
 #include "bide/lobby/match_queue.hpp"
@@ -41,25 +42,29 @@ class Lobby {
   // Of each of the owner's open or recently ended tickets, oldest first.
   std::vector<proto::Event> latest_events(const OwnerId& owner);
 
-  [[nodiscard]] std::optional<proto::Error> unknown_queue(const QueueId& id) const;
+  [[nodiscard]] Refusal unknown_queue(const QueueId& id) const;
   [[nodiscard]] Census census(const QueueId& id) const { return queues_.at(id)->census(); }
 
  private:
-  using Refusal = std::optional<proto::Error>;
-
   Refusal obey(const Caller& caller, proto::Join& join);
   Refusal obey(const Caller& caller, const proto::Cancel& cancel);
+  Refusal obey(const Caller& caller, const proto::Commit& commit);
+  template <FromServer Request>
+  Refusal obey(const Caller& caller, const Request& request);
   Refusal obey(const Caller& caller, proto::GetStatus status);
   Refusal obey(const Caller& caller, Disconnect disconnect);
 
   Refusal repeat(const Caller& caller, const proto::Join& join, const Ticket& earlier);
   void admit(const Caller& caller, const proto::Join& join, Queue& queue);
+  template <class Outcome>
+  Refusal unless_settled(const Caller& caller, const TicketId& id, const auto& act);
   void decide_one();
 
   Limits limits_;
   Ledger ledger_;
   Seekers seekers_;
   std::map<QueueId, std::unique_ptr<Queue>> queues_;
+  std::map<QueueId, AssignQueue*> fleets_;
 };
 
 }  // namespace bide::lobby

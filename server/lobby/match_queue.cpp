@@ -19,7 +19,7 @@ MatchQueue::MatchQueue(QueueId id, Duration timeout, MatchSettings settings, Led
       ledger_(ledger),
       seekers_(seekers) {}
 
-std::optional<Error> MatchQueue::objection(const proto::Join& join) const {
+Refusal MatchQueue::objection(const proto::Join& join) const {
   const std::size_t dimensions = join.skill.point().size();
   if (dimensions == 0) {
     return Error{ErrorCode::missing_field,
@@ -92,7 +92,7 @@ proto::Match MatchQueue::describe(const std::array<Ticket*, 2>& tickets, double 
   proto::Match match{.id = ledger_.new_match_id()};
   Duration waited{};
   for (const Ticket* ticket : tickets) {
-    const Duration wait = ledger_.now() - ticket->joined;
+    const Duration wait = ledger_.waited(*ticket);
     match.teams.push_back({{ticket->player, ticket->id, skills_.at(ticket->serial), wait}});
     waited += wait;
   }

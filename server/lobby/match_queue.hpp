@@ -23,7 +23,7 @@ class MatchQueue final : public Queue {
              Seekers& seekers);
 
   [[nodiscard]] Census census() const override { return {.waiting = skills_.size()}; }
-  [[nodiscard]] std::optional<proto::Error> objection(const proto::Join& join) const override;
+  [[nodiscard]] Refusal objection(const proto::Join& join) const override;
   void enter(Ticket& ticket, const proto::Join& join) override;
   void leave(const Ticket& ticket) override;
   std::optional<Instant> next_due() override;

@@ -6,6 +6,7 @@
 
 #include "bide/lobby/tickets.hpp"
 #include "bide/proto/error.hpp"
+#include "bide/proto/metrics.hpp"
 #include "bide/proto/requests.hpp"
 
 namespace bide::lobby {
@@ -13,7 +14,11 @@ namespace bide::lobby {
 // How a queue stands right now.
 struct Census {
   std::size_t waiting = 0;
+  std::optional<proto::ServerCounts> servers;
+  std::optional<double> shared;
 };
+
+using Refusal = std::optional<proto::Error>;
 
 // What the lobby asks of each kind of queue. A queue turns its policy's choices into events.
 class Queue {
@@ -26,10 +31,14 @@ class Queue {
   [[nodiscard]] virtual Census census() const = 0;
 
   // Why this join cannot enter, if it cannot. Its `player` is set.
-  [[nodiscard]] virtual std::optional<proto::Error> objection(const proto::Join& join) const = 0;
+  [[nodiscard]] virtual Refusal objection(const proto::Join& join) const = 0;
   virtual void enter(Ticket& ticket, const proto::Join& join) = 0;
   // The ticket was cancelled or has expired.
   virtual void leave(const Ticket& ticket) = 0;
+  // The owner's connection is gone. Its tickets are cancelled next.
+  virtual void abandon(const OwnerId& /*owner*/) {}
+  // The event that says where an open ticket stands.
+  [[nodiscard]] virtual proto::Event standing(const Ticket& ticket) const { return ticket.latest; }
 
   virtual std::optional<Instant> next_due() = 0;
   // Takes the decision that next_due() told of. The ledger's time is that instant.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <cstddef>
 #include <map>
 #include <string>
@@ -17,8 +18,29 @@ struct MatchSettings : policy::MatchParameters {
   std::size_t dimensions = 0;  // Zero admits any number.
 };
 
+struct AssignSettings {
+  static constexpr std::string_view kind = "assign";
+  std::string policy = "balanced";
+  std::size_t alpha = 3;  // Zero is no limit.
+  Duration hold = std::chrono::seconds{30};
+  bool wait_for_server = false;
+};
+
+struct ScheduleSettings {
+  static constexpr std::string_view kind = "schedule";
+  std::string policy = "lmm";
+  Duration slot = std::chrono::seconds{1};
+  std::size_t capacity = 1;
+  Duration horizon = std::chrono::days{30};
+};
+
+struct ShareSettings {
+  static constexpr std::string_view kind = "share";
+  std::string policy = "water-level";
+};
+
 struct QueueSettings {
-  std::variant<MatchSettings> rules;
+  std::variant<MatchSettings, AssignSettings, ScheduleSettings, ShareSettings> rules;
   Duration timeout{};  // Zero is none.
 
   [[nodiscard]] std::string_view kind() const {

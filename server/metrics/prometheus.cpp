@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -29,6 +30,11 @@ class Page {
 
   void counter(const char* name, auto value, const char* help) {
     sample(name, help, MetricType::Counter).counter.value = static_cast<double>(value);
+  }
+
+  template <class Number>
+  void counter(const char* name, std::optional<Number> value, const char* help) {
+    if (value) counter(name, *value, help);
   }
 
   void histogram(const char* name, const Histogram& values, const char* help) {
@@ -67,14 +73,33 @@ void add_queue(Page& page, const QueueId& id, const QueueScore& score) {
   page.counter("bide_tickets_total", score.tickets, "Tickets that were queued.");
   page.counter("bide_tickets_cancelled_total", score.cancelled, "Tickets that were cancelled.");
   page.counter("bide_tickets_expired_total", score.expired, "Tickets that timed out.");
-  page.histogram("bide_wait_seconds", score.waits_s, "How long each served ticket waited.");
-  if (!score.makes_matches()) return;
 
-  page.counter("bide_matches_total", score.gaps.count(), "Matches that were made.");
-  page.histogram("bide_gap", score.gaps, "The distance within each match, in rating points.");
-  page.counter("bide_cost_total", score.cost.total(), "The cost of all matches, in rating points.");
-  page.counter("bide_cost_distance_total", score.cost.distance, "The cost that is distance.");
-  page.counter("bide_cost_waiting_total", score.cost.waiting, "The cost that is waiting.");
+  const proto::QueueMetrics figures = score.summary();
+  if (figures.matches || figures.served) {
+    page.histogram("bide_wait_seconds", score.waits_s, "How long each served ticket waited.");
+  }
+  if (const auto& cost = figures.cost) {
+    page.counter("bide_matches_total", figures.matches, "Matches that were made.");
+    page.histogram("bide_gap", score.gaps, "The distance within each match, in rating points.");
+    page.counter("bide_cost_total", cost->total(), "The cost of all matches, in rating points.");
+    page.counter("bide_cost_distance_total", cost->distance, "The cost that is distance.");
+    page.counter("bide_cost_waiting_total", cost->waiting, "The cost that is waiting.");
+  }
+  page.counter("bide_tickets_served_total", figures.served, "Tickets that got a server or a slot.");
+  page.counter("bide_tickets_unserved_total", figures.unserved, "Tickets that got none.");
+  page.counter("bide_warm_ups_total", figures.warm_ups, "Times that a server was told to prepare.");
+  page.counter("bide_weight_served_total", figures.weight, "The weight of the slots given out.");
+  if (figures.shared) {
+    page.gauge("bide_shared", *figures.shared, "The sum of the shares that stand.");
+  }
+  if (const auto& servers = figures.servers) {
+    for (const auto& [state, count] : {std::pair{"free", servers->free},
+                                       {"held", servers->held},
+                                       {"running", servers->running}}) {
+      page.about({{"queue", id.str()}, {"state", state}});
+      page.gauge("bide_servers", count, "Game servers on offer now.");
+    }
+  }
 }
 
 }  // namespace

@@ -13,23 +13,26 @@ void add_match(QueueScore& score, const proto::Match& match) {
   }
 }
 
-proto::QueueMetrics summarise(const QueueScore& score) {
-  proto::QueueMetrics summary{.kind = score.kind,
-                              .policy = score.policy,
-                              .waiting = score.census.waiting,
-                              .tickets = score.tickets,
-                              .cancelled = score.cancelled,
-                              .expired = score.expired};
-  if (const auto mean = score.waits_s.mean()) summary.mean_wait = from_seconds(*mean);
-  if (score.makes_matches()) {
-    summary.matches = score.gaps.count();
-    summary.cost = score.cost;
-    summary.mean_gap = score.gaps.mean();
+}  // namespace
+
+proto::QueueMetrics QueueScore::summary() const {
+  proto::QueueMetrics summary{kind, policy, census.waiting, tickets, cancelled, expired};
+  if (const auto mean = waits_s.mean()) summary.mean_wait = from_seconds(*mean);
+  summary.servers = census.servers;
+  summary.shared = census.shared;
+  if (kind == lobby::MatchSettings::kind) {
+    summary.matches = gaps.count();
+    summary.cost = cost;
+    summary.mean_gap = gaps.mean();
+  }
+  if (kind == lobby::AssignSettings::kind) summary.warm_ups = warm_ups;
+  if (kind == lobby::ScheduleSettings::kind) summary.weight = weight;
+  if (summary.warm_ups || summary.weight) {
+    summary.served = waits_s.count();
+    summary.unserved = unserved;
   }
   return summary;
 }
-
-}  // namespace
 
 Scoreboard::Scoreboard(const lobby::Queues& settings) {
   for (const auto& [id, queue] : settings) {
@@ -48,6 +51,15 @@ void Scoreboard::add(const lobby::Notice& notice) {
                  [&](const proto::Matched& matched) {
                    if (notice.is_decision()) add_match(score, *matched.match);
                  },
+                 [&](const proto::Prepare&) { ++score.warm_ups; },
+                 [&](const proto::Assigned& assigned) {
+                   score.waits_s.observe(to_seconds(assigned.waited));
+                 },
+                 [&](const proto::Scheduled& scheduled) {
+                   score.waits_s.observe(to_seconds(scheduled.waited));
+                   score.weight += scheduled.weight;
+                 },
+                 [&](const proto::Unserved&) { ++score.unserved; },
                  [](const auto&) {},
              },
              notice.message);
@@ -56,7 +68,7 @@ void Scoreboard::add(const lobby::Notice& notice) {
 proto::Metrics Scoreboard::summary(const QueueId& only) const {
   proto::Metrics metrics{.time = time, .connections = connections};
   for (const auto& [id, score] : queues) {
-    if (only.empty() || id == only) metrics.queues.emplace(id, summarise(score));
+    if (only.empty() || id == only) metrics.queues.emplace(id, score.summary());
   }
   return metrics;
 }

@@ -28,8 +28,12 @@ struct QueueScore {
   Histogram waits_s{wait_buckets_s};
   Histogram gaps{gap_buckets};  // One for each match.
   proto::Cost cost;
+  std::uint64_t unserved = 0;
+  std::uint64_t warm_ups = 0;
+  double weight = 0;
 
-  [[nodiscard]] bool makes_matches() const { return kind == lobby::MatchSettings::kind; }
+  // With only the figures that apply to this kind of queue.
+  [[nodiscard]] proto::QueueMetrics summary() const;
 };
 
 // Running totals of the lobby's events. Its only labels are configured queues and error codes, so

@@ -1,3 +1,6 @@
 bide_library(policy
-  SOURCES match/greedy.cpp match/mpmd.cpp match/pair_matcher.cpp match/policies.cpp match/pool.cpp
+  SOURCES assign/balanced.cpp
+          match/greedy.cpp match/mpmd.cpp match/pair_matcher.cpp match/policies.cpp match/pool.cpp
+          schedule/augment.cpp schedule/scheduler.cpp schedule/seating.cpp schedule/slot_rules.cpp
+          share/share_rules.cpp share/sharing.cpp share/water_level.cpp
   PUBLIC bide::base)

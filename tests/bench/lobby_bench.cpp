@@ -46,6 +46,90 @@ void crowd(benchmark::State& state, const char* policy) {
   }
 }
 
+// One game from join to release, in a fleet of this size of which nine tenths is held.
+void assign(benchmark::State& state, bool by_name) {
+  Lobby lobby{{{duel, {AssignSettings{}}}}, {.remembered_tickets = 1}};
+  const auto servers = static_cast<std::size_t>(state.range());
+  const auto region = [](std::size_t i) { return TagValue{std::to_string(i % 20)}; };
+  for (std::size_t i = 0; i < servers; ++i) {
+    lobby.apply(
+        {}, backend,
+        proto::Offer{duel, ServerId{std::to_string(i)}, "", {{TagName{"region"}, region(i)}}});
+  }
+  Random random{1};
+  std::size_t number = 0;
+  const auto arrive = [&] {
+    proto::Join request = join(++number, {});
+    if (by_name) {
+      auto& names = request.placement.servers.emplace();
+      while (names.size() < 10) names.emplace_back(std::to_string(random.below(servers)));
+    } else {
+      request.placement.needs = {{TagName{"region"}, {{region(number)}}}};
+    }
+    lobby.apply({}, backend, request);
+    lobby.notices().clear();
+    return request.ticket;
+  };
+  while (number < servers * 3 / 10) arrive();
+  while (state.KeepRunning()) {
+    const TicketId ticket = arrive();
+    lobby.apply({}, backend, proto::Commit{ticket});
+    lobby.apply({}, backend, proto::Release{.ticket = ticket});
+  }
+}
+
+// One request, while about this many are open. There are `load` requests for each slot.
+void schedule(benchmark::State& state, const char* policy, bool by_deadline, double load) {
+  Lobby lobby{{{duel, {ScheduleSettings{.policy = policy}}}}, {.remembered_tickets = 1}};
+  const auto reach = static_cast<std::size_t>(2 * static_cast<double>(state.range()) / load);
+  Random random{1};
+  std::size_t number = 0;
+  Instant now;
+  const auto arrive = [&] {
+    now += from_seconds(random.exponential(load));
+    proto::Join request = join(++number, {});
+    request.booking.weight = 1 + random.uniform();
+    const std::size_t ahead = 1 + random.below(reach);
+    if (by_deadline) {
+      request.booking.within = std::chrono::seconds{ahead};
+    } else {
+      const auto first = static_cast<std::size_t>(to_seconds(now)) + ahead;
+      while (request.booking.slots.size() < 5) {
+        request.booking.slots.push_back(first + random.below(20));
+      }
+    }
+    lobby.apply(now, backend, request);
+    lobby.notices().clear();
+  };
+  while (number < 2 * static_cast<std::size_t>(state.range())) arrive();
+  while (state.KeepRunning()) arrive();
+  state.counters["open"] = static_cast<double>(lobby.census(duel).waiting);
+}
+
+// A node arrives with ten neighbours and the oldest leaves, while this many are present.
+void share(benchmark::State& state) {
+  Lobby lobby{{{duel, {ShareSettings{}}}}, {.remembered_tickets = 1}};
+  const auto nodes = static_cast<std::size_t>(state.range());
+  Random random{1};
+  std::size_t number = nodes;
+  const auto arrive = [&] {
+    proto::Join request = join(++number, {});
+    auto& [node, neighbours] = request.links = {NodeId{request.ticket.str()}};
+    while (neighbours.size() < 10) {
+      neighbours.emplace_back(std::to_string(number - 1 - random.below(nodes)));
+    }
+    lobby.apply({}, backend, request);
+    lobby.apply({}, backend, proto::Cancel{TicketId{std::to_string(number - nodes)}});
+    lobby.notices().clear();
+  };
+  while (number < 2 * nodes) arrive();
+  while (state.KeepRunning()) arrive();
+}
+
+void request_counts(benchmark::internal::Benchmark* row) {
+  row->Arg(1000)->Arg(10'000)->Iterations(5000)->Unit(benchmark::kMicrosecond);
+}
+
 void pool_sizes(benchmark::internal::Benchmark* row) {
   row->RangeMultiplier(10)->Range(1000, 100'000)->Unit(benchmark::kMicrosecond);
 }
@@ -56,6 +140,14 @@ BENCHMARK_CAPTURE(join_and_cancel, greedy_2d, "greedy", 2)->Apply(pool_sizes);
 BENCHMARK_CAPTURE(join_and_cancel, greedy_8d, "greedy", 8)->Apply(pool_sizes);
 BENCHMARK_CAPTURE(crowd, greedy, "greedy")->Apply(pool_sizes);
 BENCHMARK_CAPTURE(crowd, mpmd, "mpmd")->Apply(pool_sizes);
+BENCHMARK_CAPTURE(assign, by_name, true)->Apply(pool_sizes);
+BENCHMARK_CAPTURE(assign, by_tags, false)->Apply(pool_sizes);
+BENCHMARK_CAPTURE(schedule, lmm_lists, "lmm", false, 0.9)->Apply(request_counts);
+BENCHMARK_CAPTURE(schedule, phi_lists, "phi", false, 0.9)->Apply(request_counts);
+BENCHMARK_CAPTURE(schedule, phi_lists_overloaded, "phi", false, 2)->Apply(request_counts);
+BENCHMARK_CAPTURE(schedule, lmm_deadlines_overloaded, "lmm", true, 2)->Apply(request_counts);
+BENCHMARK_CAPTURE(schedule, phi_deadlines_overloaded, "phi", true, 2)->Apply(request_counts);
+BENCHMARK(share)->Apply(pool_sizes);
 
 }  // namespace
 }  // namespace bide::lobby

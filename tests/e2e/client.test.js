@@ -48,7 +48,7 @@ test("under load everyone is matched once, and the costs add up everywhere", asy
 
   const load = await client(server, "load", "--players", "4000", "--rate", "8000", "--json");
   const report = JSON.parse(load.stdout);
-  assert.deepEqual([load.code, report.matched, report.violations], [0, 4000, 0]);
+  assert.deepEqual([load.code, report.ended.matched, report.violations], [0, 4000, 0]);
 
   const players = new Set();
   let streamed = 0;
@@ -72,6 +72,6 @@ test("load plays a trace as separate players where it has no backend role", asyn
   const played = await client(server, "load", trace, "--speed", "1000", "--as-players");
   assert.equal(played.code, 0);
   assert.match(played.stdout, /refused +1 as already_queued/);
-  assert.match(played.stdout, /3: 2 matched, 0 cancelled, 0 expired, 1 still waiting/);
+  assert.match(played.stdout, /3: 2 matched, 1 still open/);
   await until(async () => (await server.stats()).queues.duel.cancelled === 1);
 });

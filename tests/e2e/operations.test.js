@@ -10,9 +10,11 @@ import { assertValid, program, root, run, schema, scratchFile, serve } from "./h
 const bide = (...args) => run(program("bide"), args);
 const oddName = 'a"b\\c\n{x="1"} é';
 const oddQueue = `[queues.${JSON.stringify(oddName)}]`;
+const otherKinds = ["assign", "schedule", "share"]
+  .map((kind) => `queues.${kind}.kind = "${kind}"`).join("\n");
 
 test("promtool accepts /metrics, whatever a queue is called", async (t) => {
-  const server = await serve(t, { config: oddQueue });
+  const server = await serve(t, { config: `${otherKinds}\n${oddQueue}` });
   const client = await server.connect();
   client.send({ type: "join", queue: oddName, player: "ann", rating: 1 });
   client.send({ type: "join", queue: oddName, player: "bob", rating: 1 });

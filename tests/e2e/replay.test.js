@@ -52,6 +52,7 @@ test("replay says what is wrong, and overwrites no input", async (t) => {
     [[trace, "--policy", "best"], /--policy takes .*mpmd.*, not "best"/],
     [[trace, "--wait-cost", "0"], /--wait-cost takes a number from/],
     [[trace, "--queue", "nope"], /--queue takes duel/],
+    [[trace, "--queue", "relay", "--wait-cost", "1"], /--wait-cost does not apply/],
     [[trace, "--decisions", trace], /would overwrite/],
     [[trace, "--decisions", "/dev/full"], /cannot write \/dev\/full: No space/],
     [[lost], /lost\.jsonl:2: "queue" takes duel/],

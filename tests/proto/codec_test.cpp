@@ -39,6 +39,17 @@ TEST(Decode, TakesJsonAsGameEnginesWriteIt) {
   }
 }
 
+TEST(Decode, ComparesTagsAsText) {
+  EXPECT_EQ(understood(R"({"type":"offer","server":"s","tags":{"a":3.0,"b":true,"c":null}})"),
+            R"({"type":"offer","server":"s","tags":{"a":"3","b":"true"}})");
+  EXPECT_EQ(
+      understood(R"({"type":"join","needs":{"a":3,"b":["x",1.5]},"slots":[7.0],"neighbors":[1]})"),
+      R"({"type":"join","needs":{"a":["3"],"b":["x","1.5"]},"slots":[7],"neighbours":["1"]})");
+  expect_error(R"({"type":"offer","server":"s","tags":["eu"]})", ErrorCode::invalid_field,
+               "an object");
+  expect_error(R"({"type":"join","slots":[1.5]})", ErrorCode::invalid_field, "a whole number");
+}
+
 TEST(Decode, TakesAWholeNumberAsAnId) {
   EXPECT_EQ(understood(R"({"type":"cancel","ticket":7.0,"ref":3.0})"),
             R"({"type":"cancel","ref":3,"ticket":"7"})");
@@ -56,7 +67,7 @@ TEST(Decode, NamesTheCauseOfEachFault) {
   expect_error("{\"type\":\"caf\xe9\"}", invalid_utf8, "byte 12");
   expect_error(std::string(100'000, '['), too_deep, "32 levels");
   expect_error("{}", missing_field, R"("type")");
-  expect_error(R"({"type":"dance"})", unknown_type, R"(cancel or subscribe, not "dance")");
+  expect_error(R"({"type":"dance"})", unknown_type, R"(release or subscribe, not "dance")");
   expect_error(R"({"type":"join","rating":"1500"})", invalid_field, R"("rating" takes a number)");
   expect_error(R"({"type":"join","rating":1e999})", out_of_range, "1e999");
   expect_error(R"({"type":"join","rating":1e10})", out_of_range, "to 1000000000");

@@ -1,14 +1,15 @@
 #include "bide/client_cli/audit.hpp"
 
 #include <algorithm>
+#include <array>
 #include <set>
 
 #include <fmt/core.h>
 #include <nlohmann/json.hpp>
 
 #include "bide/base/distribution.hpp"
-#include "bide/base/overloaded.hpp"
 #include "bide/base/text.hpp"
+#include "bide/proto/ending.hpp"
 #include "bide/proto/names.hpp"
 
 namespace bide::client {
@@ -20,23 +21,24 @@ void Audit::received(const proto::Message& message, bool is_reply) {
   if (is_reply && event != nullptr && open_.contains(event->ticket) && !is_open(event->ticket)) {
     return;
   }
-  std::visit(Overloaded{
-                 [&](const proto::Queued& queued) {
-                   open_[queued.ticket] = true;
-                   waiting_[queued.queue].insert(queued.ticket);
-                 },
-                 [&](const proto::Cancelled& cancelled) { cancelled_ += end(cancelled) ? 1 : 0; },
-                 [&](const proto::Expired& expired) { expired_ += end(expired) ? 1 : 0; },
-                 [&](const proto::Matched& matched) {
-                   matched_ += end(matched) ? 1 : 0;
-                   if (matches_.insert(matched.match->id).second) add(*matched.match);
-                 },
-                 [&](const proto::Error& error) {
-                   if (errors_[error.code].count++ == 0) errors_[error.code].first = error.message;
-                 },
-                 [](const auto&) {},
-             },
-             message);
+  if (const auto* queued = std::get_if<proto::Queued>(&message)) {
+    open_[queued->ticket] = true;
+    (queued->skill.point().empty() ? undecided_ : seeking_[queued->queue]).insert(queued->ticket);
+  } else if (const auto* shared = std::get_if<proto::Shared>(&message)) {
+    undecided_.erase(shared->ticket);
+  } else if (const auto* error = std::get_if<proto::Error>(&message)) {
+    if (errors_[error->code].count++ == 0) errors_[error->code].first = error->message;
+  } else if (proto::ending_of(message) != proto::Ending::none && end(*event)) {
+    ++ended_[std::string{proto::type_of(message)}];
+  }
+  const auto* matched = std::get_if<proto::Matched>(&message);
+  if (matched != nullptr && matches_.insert(matched->match->id).second) add(*matched->match);
+}
+
+std::size_t Audit::ended() const {
+  std::size_t count = 0;
+  for (const auto& [type, tickets] : ended_) count += tickets;
+  return count;
 }
 
 bool Audit::end(const proto::Subject& event) {
@@ -45,7 +47,8 @@ bool Audit::end(const proto::Subject& event) {
     return false;
   }
   open_[event.ticket] = false;
-  waiting_[event.queue].erase(event.ticket);
+  seeking_[event.queue].erase(event.ticket);
+  undecided_.erase(event.ticket);
   return true;
 }
 
@@ -72,14 +75,15 @@ bool Audit::settled() const {
     const auto& tickets = queue.second;
     return tickets.empty() || (tickets.size() == 1 && !seated_.contains(*tickets.begin()));
   };
-  return replies_ == requests_ && std::ranges::all_of(waiting_, is_quiet);
+  return replies_ == requests_ && undecided_.empty() && std::ranges::all_of(seeking_, is_quiet);
 }
 
 bool Audit::passed() const {
-  // These two come of when a request arrived, which playing a trace faster changes.
+  // These come of when a request arrived, which playing a trace faster changes.
   const auto is_race = [](const auto& entry) {
-    return entry.first == proto::ErrorCode::too_late ||
-           entry.first == proto::ErrorCode::already_queued;
+    using enum proto::ErrorCode;
+    return std::ranges::count(std::array{too_late, already_queued, not_held, unknown_ticket},
+                              entry.first) > 0;
   };
   return settled() && violations_ == 0 && std::ranges::all_of(errors_, is_race);
 }
@@ -87,13 +91,16 @@ bool Audit::passed() const {
 std::string Audit::text(double seconds) const {
   const auto waits = Distribution::of(waits_s_);
   std::string text = fmt::format("requests  {} in {:.1f} s\n", requests_, seconds);
-  text += fmt::format("tickets   {}: {} matched, {} cancelled, {} expired, {} still waiting\n",
-                      open_.size(), matched_, cancelled_, expired_, open_.size() - ended());
-  text += fmt::format("matches   {}\n", matches_.size());
-  text += fmt::format("wait (s)  mean {:.3f}, median {:.3f}, p95 {:.3f}, p99 {:.3f}\n", waits.mean,
-                      waits.median, waits.p95, waits.p99);
-  text += fmt::format("cost      {:.3f} = {:.3f} in gaps + {:.3f} in waiting\n", cost_.total(),
-                      cost_.distance, cost_.waiting);
+  text += fmt::format("tickets   {}:", open_.size());
+  for (const auto& [type, count] : ended_) text += fmt::format(" {} {},", count, type);
+  text += fmt::format(" {} still open\n", open_.size() - ended());
+  if (!matches_.empty()) {
+    text += fmt::format("matches   {}\n", matches_.size());
+    text += fmt::format("wait (s)  mean {:.3f}, median {:.3f}, p95 {:.3f}, p99 {:.3f}\n",
+                        waits.mean, waits.median, waits.p95, waits.p99);
+    text += fmt::format("cost      {:.3f} = {:.3f} in gaps + {:.3f} in waiting\n", cost_.total(),
+                        cost_.distance, cost_.waiting);
+  }
   for (const auto& [code, refusals] : errors_) {
     text += fmt::format("refused   {} as {}: {}\n", refusals.count, proto::name_of(code),
                         printable(refusals.first));
@@ -114,10 +121,8 @@ std::string Audit::json(double seconds) const {
       {"seconds", seconds},
       {"requests", requests_},
       {"tickets", open_.size()},
-      {"matched", matched_},
-      {"cancelled", cancelled_},
-      {"expired", expired_},
-      {"waiting", open_.size() - ended()},
+      {"ended", ended_},
+      {"open", open_.size() - ended()},
       {"matches", matches_.size()},
       {"cost",
        {{"distance", cost_.distance}, {"waiting", cost_.waiting}, {"total", cost_.total()}}},

@@ -18,10 +18,10 @@ class Audit {
   void sent() { ++requests_; }
   void received(const proto::Message& message, bool is_reply);
 
-  // Every request is answered, and no queue holds two tickets that could still meet.
+  // Every request is answered, and only a lone ticket in a match queue may still wait.
   [[nodiscard]] bool settled() const;
   [[nodiscard]] bool is_open(const TicketId& ticket) const;
-  [[nodiscard]] std::size_t ended() const { return matched_ + cancelled_ + expired_; }
+  [[nodiscard]] std::size_t ended() const;
 
   [[nodiscard]] bool was_refused(proto::ErrorCode code) const { return errors_.contains(code); }
   [[nodiscard]] bool passed() const;
@@ -40,10 +40,9 @@ class Audit {
   std::size_t requests_ = 0;
   std::size_t replies_ = 0;
   std::unordered_map<TicketId, bool> open_;
-  std::map<QueueId, std::unordered_set<TicketId>> waiting_;
-  std::size_t matched_ = 0;
-  std::size_t cancelled_ = 0;
-  std::size_t expired_ = 0;
+  std::map<QueueId, std::unordered_set<TicketId>> seeking_;  // In match queues.
+  std::unordered_set<TicketId> undecided_;                   // In the others.
+  std::map<std::string, std::size_t> ended_;                 // By the type of the last event.
   std::size_t violations_ = 0;
   std::map<proto::ErrorCode, Refusals> errors_;
 

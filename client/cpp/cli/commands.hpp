@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <string>
 
 #include "bide/client/url.hpp"
@@ -15,7 +16,11 @@ struct Common {
   bool json = false;
 };
 
-bool join(const Common& common, const proto::Join& request);
+// Follows the ticket until it ends. One that holds servers is committed after `commit_after`.
+bool join(const Common& common, const proto::Join& request, std::optional<Duration> commit_after);
+
+// Plays a game server until the connection ends. It releases itself `game` after each `run`.
+bool offer(const Common& common, const proto::Offer& request, Duration game);
 
 // Stops after `count` messages, unless that is zero.
 bool watch(const Common& common, const proto::Subscribe& request, std::size_t count);

@@ -1,5 +1,6 @@
 #include "bide/client_cli/describe.hpp"
 
+#include <concepts>
 #include <vector>
 
 #include <fmt/format.h>
@@ -52,12 +53,68 @@ std::string say(const proto::Matched& matched) {
                           cost.total(), cost.distance, cost.waiting));
 }
 
+template <class Tag>
+std::string listed(const std::vector<Id<Tag>>& ids) {
+  std::string text;
+  for (const auto& id : ids) text += (text.empty() ? "" : ", ") + id.str();
+  return text;
+}
+
+std::string say(const proto::Held& held) {
+  return line(held, fmt::format("{} holds {}", held.player.str(), listed(held.servers)));
+}
+
+std::string say(const proto::Assigned& assigned) {
+  return line(assigned,
+              fmt::format("{} plays on {}{}{}", assigned.player.str(), assigned.server.str(),
+                          assigned.address.empty() ? "" : " at ", assigned.address));
+}
+
+std::string say(const proto::Requeued& requeued) {
+  return line(requeued, fmt::format("{} waits again ({})", requeued.player.str(),
+                                    proto::name_of(requeued.reason)));
+}
+
+std::string say(const proto::Unserved& unserved) {
+  return line(unserved, fmt::format("{} gets nothing ({})", unserved.player.str(),
+                                    proto::name_of(unserved.reason)));
+}
+
+std::string say(const proto::Scheduled& scheduled) {
+  return line(scheduled,
+              fmt::format("{} has slot {}, seat {}, after {:.1f} s", scheduled.player.str(),
+                          scheduled.slot, scheduled.seat, to_seconds(scheduled.waited)));
+}
+
+std::string say(const proto::Shared& shared) {
+  std::string text = fmt::format("{} is {:.3f} full", shared.node.str(), shared.level);
+  for (const auto& [node, share] : shared.shares) {
+    text += fmt::format(", {:.3f} with {}", share, node.str());
+  }
+  if (!shared.absent.empty()) text += "; not present: " + listed(shared.absent);
+  return line(shared, text);
+}
+
+std::string say(const proto::ShareChanged& changed) {
+  return line(changed, fmt::format("{} is {:.3f} full, now {:.3f} with {}", changed.node.str(),
+                                   changed.level, changed.share, changed.neighbour.str()));
+}
+
+template <std::derived_from<proto::ServerEvent> Event>
+std::string say(const Event& event) {
+  return line(event, event.server.str() +
+                         (event.ticket.empty() ? "" : ", for ticket " + event.ticket.str()));
+}
+
 std::string say(const proto::Metrics& metrics) {
   std::string lines;
   for (const auto& [id, queue] : metrics.queues) {
     if (queue.tickets == 0) continue;
     std::string text = fmt::format("{}: {} waiting of {}", id.str(), queue.waiting, queue.tickets);
     if (queue.matches) text += fmt::format(", {} matches", *queue.matches);
+    if (queue.served) text += fmt::format(", {} served", *queue.served);
+    if (queue.servers) text += fmt::format(", {} servers free", queue.servers->free);
+    if (queue.shared) text += fmt::format(", {:.3f} shared", *queue.shared);
     if (queue.mean_gap) text += fmt::format(", mean gap {:.1f}", *queue.mean_gap);
     if (queue.mean_wait) text += fmt::format(", mean wait {:.1f} s", to_seconds(*queue.mean_wait));
     if (queue.cost) text += fmt::format(", cost {:.1f}", queue.cost->total());

@@ -1,40 +1,91 @@
 #include <cstdio>
 #include <tuple>
+#include <utility>
 
 #include <fmt/core.h>
 
 #include "bide/client/client.hpp"
 #include "bide/client_cli/commands.hpp"
 #include "bide/client_cli/describe.hpp"
+#include "bide/proto/ending.hpp"
 
 namespace bide::client {
 namespace {
 
-Received print_next(Client& client, const Common& common) {
-  Received received = client.next();
-  const bool complaint = !common.json && received.as<proto::Error>() != nullptr;
-  fmt::print(complaint ? stderr : stdout, "{}",
-             common.json ? received.json + '\n' : describe(received.message));
-  std::ignore = std::fflush(stdout);
-  return received;
-}
+using proto::Ending;
+using std::chrono::steady_clock;
+
+// A client that prints what it hears, and can have one request wait for its time.
+class Follower {
+ public:
+  Follower(const Common& common, const proto::Request& first)
+      : client_(common.url), json_(common.json) {
+    client_.send(first);
+  }
+
+  void send_after(Duration delay, proto::Request request) {
+    later_ = {steady_clock::now() + delay, std::move(request)};
+  }
+
+  Received next() {
+    std::optional<Received> early;
+    if (later_) {
+      early = client_.next(ceil<std::chrono::milliseconds>(later_->first - steady_clock::now()));
+      if (!early) {
+        client_.send(later_->second);
+        later_.reset();
+      }
+    }
+    Received received = early ? *std::move(early) : client_.next();
+    const bool complaint = !json_ && received.as<proto::Error>() != nullptr;
+    fmt::print(complaint ? stderr : stdout, "{}",
+               json_ ? received.json + '\n' : describe(received.message));
+    std::ignore = std::fflush(stdout);
+    return received;
+  }
+
+ private:
+  Client client_;
+  bool json_;
+  std::optional<std::pair<steady_clock::time_point, proto::Request>> later_;
+};
 
 }  // namespace
 
-bool join(const Common& common, const proto::Join& request) {
-  Client client{common.url};
-  client.send(request);
+bool join(const Common& common, const proto::Join& request, std::optional<Duration> commit_after) {
+  Follower follower{common, request};
+  for (bool sharing = false, holding = false;;) {
+    const Received received = follower.next();
+    sharing = sharing || received.as<proto::Shared>() != nullptr;
+    const auto* held = received.as<proto::Held>();
+    if (held != nullptr && !holding && commit_after) {
+      follower.send_after(*commit_after, proto::Commit{held->ticket});
+    }
+    holding = held != nullptr;
+    if (const auto* error = received.as<proto::Error>()) {
+      if (error->code != proto::ErrorCode::not_held) return false;
+    } else if (const Ending ending = proto::ending_of(received.message); ending != Ending::none) {
+      return ending == Ending::served || sharing;
+    }
+  }
+}
+
+bool offer(const Common& common, const proto::Offer& request, Duration game) {
+  Follower follower{common, request};
   while (true) {
-    const Received received = print_next(client, common);
-    if (received.as<proto::Queued>() == nullptr) return received.as<proto::Matched>() != nullptr;
+    const Received received = follower.next();
+    if (received.as<proto::Error>() != nullptr) return false;
+    if (received.as<proto::Withdrawn>() != nullptr) return true;
+    if (const auto* run = received.as<proto::Run>()) {
+      follower.send_after(game, proto::Release{run->queue, run->server, run->ticket});
+    }
   }
 }
 
 bool watch(const Common& common, const proto::Subscribe& request, std::size_t count) {
-  Client client{common.url};
-  client.send(request);
+  Follower follower{common, request};
   for (std::size_t seen = 0; count == 0 || seen < count;) {
-    const Received received = print_next(client, common);
+    const Received received = follower.next();
     if (received.as<proto::Error>() != nullptr) return false;
     if (received.envelope.topic) ++seen;
   }

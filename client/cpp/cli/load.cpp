@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <chrono>
 #include <exception>
 #include <map>
@@ -22,6 +23,15 @@ namespace {
 
 namespace asio = boost::asio;
 using std::chrono::steady_clock;
+
+// Offers and nodes must reach the server before what names them, which only one connection ensures.
+bool order_matters(const trace::Trace& trace) {
+  return std::ranges::any_of(trace.entries, [](const trace::Entry& entry) {
+    const auto* join = std::get_if<proto::Join>(&entry.request);
+    return join != nullptr ? !join->links.node.empty()
+                           : std::holds_alternative<proto::Offer>(entry.request);
+  });
+}
 
 // Plays a trace open-loop: each request goes out at its time, whatever has come back so far.
 class Load {
@@ -57,7 +67,7 @@ class Load {
 
     const auto deadline = steady_clock::now() + from_seconds(options_.drain_s);
     while (!audit_.settled() && steady_clock::now() < deadline) {
-      bar_("waiting for the last matches", audit_.ended(), line_of_.size());
+      bar_("waiting for the last outcomes", audit_.ended(), line_of_.size());
       timer.expires_after(std::chrono::milliseconds{20});
       co_await timer.async_wait(asio::use_awaitable);
     }
@@ -82,15 +92,20 @@ class Load {
       if (options_.as_players) {
         join->player = {};
       } else {
-        line %= options_.connections;
+        line %= connections_;
       }
       return line_of_.try_emplace(join->ticket, line).first->second;
     }
-    if (const auto* cancel = std::get_if<proto::Cancel>(&entry.request)) {
-      const auto found = line_of_.find(cancel->ticket);
-      if (found != line_of_.end() && lines_.contains(found->second)) return found->second;
-    }
-    return std::nullopt;
+    return std::visit(
+        [&]<class Request>(const Request& request) -> std::optional<std::size_t> {
+          if constexpr (requires { request.ticket; }) {
+            const auto found = line_of_.find(request.ticket);
+            if (found != line_of_.end() && lines_.contains(found->second)) return found->second;
+          }
+          if (requires { request.server; } && !options_.as_players) return 0;
+          return std::nullopt;
+        },
+        entry.request);
   }
 
   // A player hangs up when it has nothing left to hear of. A backend stays.
@@ -121,6 +136,7 @@ class Load {
   std::string url_;
   const LoadOptions& options_;
   trace::Trace trace_;
+  std::size_t connections_ = order_matters(trace_) ? 1 : options_.connections;
   Audit audit_;
   ProgressBar bar_;
   asio::io_context context_{1};

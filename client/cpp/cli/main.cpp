@@ -1,33 +1,22 @@
 #include <exception>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include <CLI/CLI.hpp>
 #include <fmt/core.h>
 
-#include "bide/base/limits.hpp"
-#include "bide/base/text.hpp"
 #include "bide/base/version.hpp"
 #include "bide/client_cli/commands.hpp"
+#include "bide/client_cli/flags.hpp"
 #include "bide/proto/names.hpp"
 
 namespace bide::client {
 namespace {
 
-// CLI11's own range lets "nan" through.
-CLI::Validator between(double least, double most) {
-  const auto objection = [least, most](const std::string& text) -> std::string {
-    const auto number = parse_number(text);
-    if (number && *number >= least && *number <= most) return "";
-    return fmt::format("takes a number from {} to {}, not {}", least, most, quote(text));
-  };
-  return {objection, ""};
-}
-
-template <class Tag>
-CLI::Option* add_id(CLI::App& command, const char* flag, Id<Tag>& id, const char* help) {
-  return command.add_option_function<std::string>(
-      flag, [&id](const std::string& text) { id = Id<Tag>{text}; }, help);
+template <class Value>
+Value& made(std::optional<Value>& optional) {
+  return optional ? *optional : optional.emplace();
 }
 
 class CommandLine {
@@ -36,6 +25,7 @@ class CommandLine {
     app_.set_version_flag("--version", fmt::format("bide-client {}", version()));
     app_.require_subcommand(0, 1);
     add_join();
+    add_offer();
     add_watch();
     add_load();
   }
@@ -63,19 +53,55 @@ class CommandLine {
 
   void add_join() {
     CLI::App& join = command("join", "Enter a queue, and wait for the outcome");
-    const auto coordinate = between(-Limits::coordinate, Limits::coordinate);
     add_id(join, "--queue", join_.queue, "The queue (duel)");
     add_id(join, "--player", join_.player, "Join as this player. Needs the backend role");
     add_id(join, "--ticket", join_.ticket, "An id for the ticket");
+    add_seconds(join, "--timeout", join_.timeout, "Give up after this long");
+
+    join.option_defaults()->group("Match queues");
+    const auto coordinate = between(-Limits::coordinate, Limits::coordinate);
     join.add_option("--rating", join_.skill.rating, "The player's rating")->check(coordinate);
     join.add_option("--position", join_.skill.position, "Or coordinates, such as 1500,20")
         ->delimiter(',')
         ->check(coordinate);
-    join.add_option_function<double>(
-            "--timeout", [this](double seconds) { join_.timeout = from_seconds(seconds); },
-            "Give up after this many seconds")
-        ->check(between(0, Limits::seconds));
-    join.callback([this] { succeeded_ = client::join(common_, join_); });
+
+    join.option_defaults()->group("Assign queues");
+    add_list(join, "--servers", "The servers that would do, best first",
+             [this](const std::string& id) { made(join_.placement.servers).emplace_back(id); });
+    add_tags(join, "--needs", "Tags that they must have. Repeat a name for a choice",
+             [this](const TagName& name, const TagValue& value) {
+               made(join_.placement.needs)[name].values.push_back(value);
+             });
+    add_seconds(join, "--commit-after", commit_after_, "Commit after holding servers this long");
+
+    join.option_defaults()->group("Schedule queues");
+    proto::Booking& booking = join_.booking;
+    const auto weight = between(0, Limits::weight);
+    join.add_option("--slots", booking.slots, "The slots that would do")->delimiter(',');
+    join.add_option("--weights", booking.weights, "What each is worth")
+        ->delimiter(',')
+        ->check(weight);
+    add_seconds(join, "--within", booking.within, "Or any slot this soon");
+    add_seconds(join, "--after", booking.after, "But no sooner than this");
+    join.add_option("--weight", booking.weight, "What any such slot is worth")->check(weight);
+
+    join.option_defaults()->group("Share queues");
+    add_id(join, "--node", join_.links.node, "The node. It stays until this program ends");
+    add_list(join, "--neighbours", "The nodes that it can share with",
+             [this](const std::string& id) { join_.links.neighbours.emplace_back(id); });
+
+    join.callback([this] { succeeded_ = client::join(common_, join_, commit_after_); });
+  }
+
+  void add_offer() {
+    CLI::App& offer = command("offer", "Play a game server of an assign queue");
+    add_id(offer, "--queue", offer_.queue, "The queue, if there are several");
+    add_id(offer, "--server", offer_.server, "The server's id")->required();
+    offer.add_option("--address", offer_.address, "Where players reach it");
+    add_tags(offer, "--tags", "Such as region=eu,gpu=true",
+             [this](const TagName& name, const TagValue& value) { offer_.tags[name] = value; });
+    add_seconds(offer, "--game", game_, "How long a game lasts (10)");
+    offer.callback([this] { succeeded_ = client::offer(common_, offer_, game_); });
   }
 
   void add_watch() {
@@ -122,6 +148,9 @@ class CommandLine {
   Common common_;
   proto::Join join_{.queue = QueueId{"duel"}};
   proto::Subscribe subscribe_{.topics = {proto::Topic::decisions, proto::Topic::metrics}};
+  std::optional<Duration> commit_after_;
+  proto::Offer offer_;
+  Duration game_ = std::chrono::seconds{10};
   std::size_t count_ = 0;
   LoadOptions load_;
   bool succeeded_ = false;

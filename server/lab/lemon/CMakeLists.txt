@@ -1,5 +1,5 @@
 bide_library(lemon
-  SOURCES perfect_matching.cpp
+  SOURCES flow.cpp perfect_matching.cpp
   PRIVATE PkgConfig::lemon)
 
 # LEMON 1.3.1 does not compile as C++20, so it is kept behind plain headers.

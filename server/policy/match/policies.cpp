@@ -1,13 +1,12 @@
 #include "bide/policy/match/policies.hpp"
 
-#include <algorithm>
 #include <array>
 #include <string_view>
 
-#include "bide/base/check.hpp"
 #include "bide/policy/match/greedy.hpp"
 #include "bide/policy/match/mpmd.hpp"
 #include "bide/policy/match/pair_matcher.hpp"
+#include "bide/policy/named.hpp"
 
 namespace bide::policy {
 namespace {
@@ -33,18 +32,11 @@ constexpr std::array policies{
 
 }  // namespace
 
-std::vector<std::string> match_policy_names() {
-  std::vector<std::string> names;
-  names.reserve(policies.size());
-  for (const Row& row : policies) names.emplace_back(row.name);
-  return names;
-}
+std::vector<std::string> match_policy_names() { return names_in(policies); }
 
 std::unique_ptr<MatchPolicy> make_match_policy(const MatchParameters& parameters,
                                                std::size_t dimensions) {
-  const auto* const row = std::ranges::find(policies, parameters.policy, &Row::name);
-  check(row != policies.end(), "the configuration names a known policy");
-  return row->make(parameters, dimensions);
+  return row_named(policies, parameters.policy).make(parameters, dimensions);
 }
 
 }  // namespace bide::policy

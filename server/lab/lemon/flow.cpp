@@ -1,0 +1,57 @@
+#include "bide/lemon/flow.hpp"
+
+#include <stdexcept>
+
+#include <lemon/network_simplex.h>
+#include <lemon/preflow.h>
+#include <lemon/smart_graph.h>
+
+namespace bide::lab {
+namespace {
+
+using Graph = lemon::SmartDigraph;
+using Amounts = Graph::ArcMap<std::int64_t>;
+
+Graph::Node node(std::size_t index) { return Graph::nodeFromId(static_cast<int>(index)); }
+
+struct Problem {
+  Problem(std::size_t nodes, const std::vector<Arc>& arcs) {
+    for (std::size_t i = 0; i < nodes; ++i) graph.addNode();
+    for (const Arc& arc : arcs) {
+      const Graph::Arc added = graph.addArc(node(arc.from), node(arc.to));
+      capacities[added] = arc.capacity;
+      costs[added] = arc.cost;
+    }
+  }
+
+  Graph graph;
+  Amounts capacities{graph};
+  Amounts costs{graph};
+};
+
+}  // namespace
+
+std::int64_t greatest_flow(std::size_t nodes, const std::vector<Arc>& arcs, std::size_t source,
+                           std::size_t sink) {
+  const Problem problem{nodes, arcs};
+  lemon::Preflow<Graph, Amounts> solver{problem.graph, problem.capacities, node(source),
+                                        node(sink)};
+  solver.runMinCut();
+  return solver.flowValue();
+}
+
+std::vector<std::int64_t> cheapest_circulation(std::size_t nodes, const std::vector<Arc>& arcs) {
+  using Solver = lemon::NetworkSimplex<Graph, std::int64_t>;
+  const Problem problem{nodes, arcs};
+  Solver solver{problem.graph};
+  if (solver.upperMap(problem.capacities).costMap(problem.costs).run() != Solver::OPTIMAL) {
+    throw std::logic_error("the circulation has no optimum");
+  }
+  std::vector<std::int64_t> flows(arcs.size());
+  for (std::size_t i = 0; i < arcs.size(); ++i) {
+    flows[i] = solver.flow(Graph::arcFromId(static_cast<int>(i)));
+  }
+  return flows;
+}
+
+}  // namespace bide::lab

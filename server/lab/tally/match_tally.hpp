@@ -1,0 +1,36 @@
+#pragma once
+
+#include <vector>
+
+#include "bide/lab/optimum/space_time.hpp"
+#include "bide/lab/tally/tally.hpp"
+
+namespace bide::lab {
+
+// The value is the total cost, and the optimum the cheapest pairing of the matched tickets.
+class MatchTally final : public Tally {
+ public:
+  explicit MatchTally(const lobby::MatchSettings& settings) : wait_cost_(settings.wait_cost) {}
+
+  [[nodiscard]] std::size_t served() const override { return matched_.size(); }
+  [[nodiscard]] std::string_view unit() const override { return "in cost"; }
+  [[nodiscard]] double value() const override { return cost_.total(); }
+  [[nodiscard]] double optimum(const Progress& progress) const override;
+  [[nodiscard]] std::vector<Figure> figures() const override;
+
+  // In the order of the matches, and of the seats in each.
+  [[nodiscard]] const std::vector<Arrival>& matched() const { return matched_; }
+  [[nodiscard]] const std::vector<double>& waits_s() const { return waits_s_; }
+  [[nodiscard]] const std::vector<double>& gaps() const { return gaps_; }
+
+ private:
+  void note(const Sighting& sighting) override;
+
+  double wait_cost_;
+  proto::Cost cost_;
+  std::vector<Arrival> matched_;
+  std::vector<double> waits_s_;
+  std::vector<double> gaps_;
+};
+
+}  // namespace bide::lab

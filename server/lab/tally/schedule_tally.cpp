@@ -1,0 +1,79 @@
+#include "bide/lab/tally/schedule_tally.hpp"
+
+#include <algorithm>
+
+#include "bide/lab/optimum/network.hpp"
+#include "bide/policy/schedule/slot_rules.hpp"
+
+namespace bide::lab {
+
+using policy::Run;
+using policy::Slot;
+
+ScheduleTally::ScheduleTally(const lobby::ScheduleSettings& settings)
+    : calendar_(settings),
+      capacity_(settings.capacity),
+      weighted_(policy::slot_rule(settings.policy).weighted) {}
+
+void ScheduleTally::note(const Sighting& sighting) {
+  if (const auto* queued = sighting.as<proto::Queued>()) {
+    request_of_[queued->ticket] = requests_.size();
+    requests_.push_back(runs_of(*queued, *sighting.join));
+  } else if (const auto* cancelled = sighting.as<proto::Cancelled>()) {
+    requests_[request_of_.at(cancelled->ticket)].clear();
+  } else if (const auto* scheduled = sighting.as<proto::Scheduled>()) {
+    weight_ += scheduled->weight;
+    waits_s_.push_back(to_seconds(scheduled->waited));
+  }
+}
+
+// The slots that the ticket could have had before it expired.
+policy::Runs ScheduleTally::runs_of(const proto::Queued& queued, const proto::Join& join) const {
+  policy::Runs runs = calendar_.runs(join.booking, queued.time);
+  const Slot end = queued.expires_at ? calendar_.first_from(*queued.expires_at + Duration{1})
+                                     : std::numeric_limits<Slot>::max();
+  std::erase_if(runs, [&](const Run& run) { return run.first >= end; });
+  for (Run& run : runs) {
+    run.last = std::min(run.last, end - 1);
+    if (!weighted_) run.weight = policy::unit_weight;
+  }
+  return runs;
+}
+
+double ScheduleTally::value() const { return static_cast<double>(weight_); }
+
+// Between two neighbouring ends of runs all slots are alike, so each such stretch is one node.
+double ScheduleTally::optimum(const Progress& progress) const {
+  progress("finding the optimum", 0, 1);
+  std::vector<Slot> cuts;
+  for (const policy::Runs& runs : requests_) {
+    for (const Run& run : runs) cuts.insert(cuts.end(), {run.first, run.last + 1});
+  }
+  std::ranges::sort(cuts);
+  cuts.erase(std::ranges::unique(cuts).begin(), cuts.end());
+
+  Network network;
+  std::vector<Network::Node> stretches;
+  for (std::size_t i = 0; i + 1 < cuts.size(); ++i) {
+    const std::size_t slots = std::min(cuts[i + 1] - cuts[i], requests_.size());
+    network.add_arc(stretches.emplace_back(network.add_node()), Network::sink,
+                    static_cast<std::int64_t>(slots * capacity_));
+  }
+  Fan fan{network, stretches, Fan::Flow::into_row};
+  const auto index = [&](Slot cut) { return std::ranges::lower_bound(cuts, cut) - cuts.begin(); };
+  for (const policy::Runs& runs : requests_) {
+    const Network::Node request = network.add_node();
+    network.add_arc(Network::source, request, 1);
+    for (const Run& run : runs) {
+      fan.link(request, index(run.first), index(run.last + 1), run.weight);
+    }
+  }
+  return weighted_ ? static_cast<double>(network.greatest_gain() / policy::unit_weight)
+                   : static_cast<double>(network.greatest_flow());
+}
+
+std::vector<Figure> ScheduleTally::figures() const {
+  return {{"wait_s", Distribution::of(waits_s_)}};
+}
+
+}  // namespace bide::lab

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <unordered_map>
+#include <vector>
+
+#include "bide/lab/tally/tally.hpp"
+#include "bide/lobby/calendar.hpp"
+
+namespace bide::lab {
+
+// The value is the weight served, where under lmm every request weighs 1. The optimum is the
+// heaviest matching of requests to slots.
+class ScheduleTally final : public Tally {
+ public:
+  explicit ScheduleTally(const lobby::ScheduleSettings& settings);
+
+  [[nodiscard]] std::size_t served() const override { return waits_s_.size(); }
+  [[nodiscard]] std::string_view unit() const override {
+    return weighted_ ? "in weight served" : "tickets served";
+  }
+  [[nodiscard]] double value() const override;
+  [[nodiscard]] double optimum(const Progress& progress) const override;
+  [[nodiscard]] std::vector<Figure> figures() const override;
+
+ private:
+  void note(const Sighting& sighting) override;
+  [[nodiscard]] policy::Runs runs_of(const proto::Queued& queued, const proto::Join& join) const;
+
+  lobby::Calendar calendar_;
+  std::size_t capacity_;
+  bool weighted_;
+  std::vector<policy::Runs> requests_;
+  std::unordered_map<TicketId, std::size_t> request_of_;
+  long double weight_ = 0;
+  std::vector<double> waits_s_;
+};
+
+}  // namespace bide::lab

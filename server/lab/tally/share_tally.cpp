@@ -1,0 +1,73 @@
+#include "bide/lab/tally/share_tally.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "bide/base/overloaded.hpp"
+#include "bide/lab/optimum/network.hpp"
+
+namespace bide::lab {
+
+void ShareTally::note(const Sighting& sighting) {
+  const auto arrive = [&](const proto::Queued& queued) {
+    Node node{sighting.join->links.node};
+    for (const NodeId& name : sighting.join->links.neighbours) {
+      if (by_name_.contains(name)) node.earlier_neighbours.push_back(by_name_.at(name));
+    }
+    by_name_[node.name] = by_ticket_[queued.ticket] = nodes_.size();
+    nodes_.push_back(std::move(node));
+  };
+  std::visit(
+      Overloaded{
+          arrive,
+          [&](const proto::Shared& shared) { granted_ += nodes_.back().level = shared.level; },
+          [&](const proto::ShareChanged& changed) {
+            nodes_[by_name_.at(changed.node)].level = changed.level;
+          },
+          [&](const proto::Cancelled& cancelled) { leave(cancelled.ticket); },
+          [&](const proto::Expired& expired) { leave(expired.ticket); },
+          [](const auto&) {},
+      },
+      sighting.notice.message);
+}
+
+void ShareTally::leave(const TicketId& ticket) {
+  Node& node = nodes_[by_ticket_.at(ticket)];
+  by_name_.erase(node.name);
+  node = {.present = false};
+}
+
+std::size_t ShareTally::served() const {
+  return std::ranges::count_if(nodes_, [](const Node& node) { return node.level > 0; });
+}
+
+double ShareTally::value() const {
+  double levels = 0;
+  for (const Node& node : nodes_) levels += node.level;
+  return levels / 2;
+}
+
+// In any graph, that is half the largest matching between two copies of its nodes.
+double ShareTally::optimum(const Progress& progress) const {
+  progress("finding the optimum", 0, 1);
+  Network network;
+  std::vector<std::pair<Network::Node, Network::Node>> copies;
+  for (const Node& node : nodes_) {
+    const auto [left, right] =
+        copies.emplace_back(std::pair{network.add_node(), network.add_node()});
+    network.add_arc(Network::source, left, 1);
+    network.add_arc(right, Network::sink, 1);
+    for (const std::size_t other : node.earlier_neighbours) {
+      if (!nodes_[other].present) continue;
+      network.add_arc(left, copies[other].second, 1);
+      network.add_arc(copies[other].first, right, 1);
+    }
+  }
+  return static_cast<double>(network.greatest_flow()) / 2;
+}
+
+std::vector<Figure> ShareTally::figures() const {
+  return {{"present", by_name_.size()}, {"granted", granted_}};
+}
+
+}  // namespace bide::lab

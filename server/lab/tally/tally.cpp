@@ -1,0 +1,32 @@
+#include "bide/lab/tally/tally.hpp"
+
+#include "bide/base/overloaded.hpp"
+#include "bide/lab/tally/assign_tally.hpp"
+#include "bide/lab/tally/match_tally.hpp"
+#include "bide/lab/tally/schedule_tally.hpp"
+#include "bide/lab/tally/share_tally.hpp"
+
+namespace bide::lab {
+
+void Tally::add(const Sighting& sighting) {
+  if (sighting.as<proto::Queued>() != nullptr) ++tickets_;
+  if (sighting.as<proto::Cancelled>() != nullptr) ++cancelled_;
+  if (sighting.as<proto::Expired>() != nullptr) ++expired_;
+  note(sighting);
+}
+
+std::unique_ptr<Tally> make_tally(const lobby::QueueSettings& settings) {
+  using Made = std::unique_ptr<Tally>;
+  return std::visit(
+      Overloaded{
+          [](const lobby::MatchSettings& s) -> Made { return std::make_unique<MatchTally>(s); },
+          [](const lobby::AssignSettings&) -> Made { return std::make_unique<AssignTally>(); },
+          [](const lobby::ScheduleSettings& s) -> Made {
+            return std::make_unique<ScheduleTally>(s);
+          },
+          [](const lobby::ShareSettings&) -> Made { return std::make_unique<ShareTally>(); },
+      },
+      settings.rules);
+}
+
+}  // namespace bide::lab

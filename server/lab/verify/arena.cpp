@@ -1,0 +1,39 @@
+#include "bide/lab/verify/arena.hpp"
+
+#include <utility>
+
+#include "bide/base/check.hpp"
+
+namespace bide::lab {
+namespace {
+
+const QueueId arena{"arena"};
+
+lobby::Queues only(lobby::QueueSettings settings, const Tamper& tamper) {
+  tamper(settings);
+  return {{arena, std::move(settings)}};
+}
+
+}  // namespace
+
+Arena::Arena(lobby::QueueSettings settings, const Tamper& tamper, Tally& tally, Observer also)
+    : rehearsal_(only(std::move(settings), tamper), {},
+                 [&tally, also = std::move(also)](const Sighting& event) {
+                   tally.add(event);
+                   if (also) also(event);
+                 }) {}
+
+std::size_t Arena::join(Duration time, proto::Join join) {
+  join.queue = arena;
+  join.ticket = numbered<TicketId>(tickets_);
+  join.player = numbered<PlayerId>(tickets_);
+  check(!rehearsal_.play(Instant{time}, join), "an adversary keeps to the protocol");
+  return tickets_++;
+}
+
+void Arena::offer(std::size_t server) {
+  check(!rehearsal_.play({}, proto::Offer{arena, numbered<ServerId>(server)}),
+        "an adversary offers each server once");
+}
+
+}  // namespace bide::lab

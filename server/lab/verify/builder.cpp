@@ -1,0 +1,116 @@
+#include <algorithm>
+#include <array>
+#include <map>
+#include <numeric>
+#include <set>
+
+#include <fmt/core.h>
+
+#include "bide/lab/tally/assign_tally.hpp"
+#include "bide/lab/verify/arena.hpp"
+#include "bide/lab/verify/system_one.hpp"
+
+namespace bide::lab {
+namespace {
+
+// The strategy of proposition 2.2. In each phase it presents tickets that can use every server
+// still in play, looks at the policy's groups, and takes out of play as many servers as there were
+// tickets, of which the policy has given away at most one ticket's worth.
+class Builder {
+ public:
+  Builder(std::size_t n, std::size_t alpha, const Tamper& tamper)
+      : arena_({lobby::AssignSettings{.alpha = alpha}}, tamper, tally_,
+               [this](const Sighting& event) {
+                 if (const auto* held = event.as<proto::Held>()) watch(*held);
+               }) {
+    for (std::size_t server = 0; server < n; ++server) {
+      arena_.offer(server);
+      in_play_.insert(server);
+    }
+  }
+
+  const Tally& play(const std::vector<std::size_t>& x) {
+    present(x[0]);
+    retire(unclaimed(), x[0]);
+    for (std::size_t i = 1; i < x.size(); ++i) {
+      present(1 + x[i]);
+      sacrifice_largest_group();
+      retire(unclaimed(), 1 + x[i]);
+    }
+    present(in_play_.size());
+    arena_.finish();
+    return tally_;
+  }
+
+ private:
+  void watch(const proto::Held& held) {
+    const std::size_t ticket = number_of(held.ticket);
+    if (!sacrificed_.contains(ticket)) groups_[ticket] = held.servers;
+  }
+
+  void present(std::size_t tickets) {
+    std::vector<ServerId> servers;
+    servers.reserve(in_play_.size());
+    for (const std::size_t server : in_play_) servers.push_back(numbered<ServerId>(server));
+    for (std::size_t i = 0; i < tickets; ++i) arena_.join({}, {.placement = {servers}});
+  }
+
+  // Its ticket is the paper's y_i, and its servers join those that may be retired.
+  void sacrifice_largest_group() {
+    const auto largest = std::ranges::max_element(
+        groups_, {}, [](const auto& group) { return group.second.size(); });
+    if (largest != groups_.end()) sacrificed_.insert(groups_.extract(largest).key());
+  }
+
+  [[nodiscard]] std::set<std::size_t> unclaimed() const {
+    std::set<std::size_t> servers = in_play_;
+    for (const auto& [ticket, group] : groups_) {
+      for (const ServerId& server : group) servers.erase(number_of(server));
+    }
+    return servers;
+  }
+
+  void retire(const std::set<std::size_t>& candidates, std::size_t count) {
+    for (auto server = candidates.begin(); count > 0 && server != candidates.end(); --count) {
+      in_play_.erase(*server++);
+    }
+  }
+
+  std::set<std::size_t> in_play_;
+  std::map<std::size_t, std::vector<ServerId>> groups_;
+  std::set<std::size_t> sacrificed_;
+  AssignTally tally_;
+  Arena arena_;
+};
+
+// Theorem 1.2. Without a limit, the product has all but converged after this many terms.
+double limit_of_ratio(std::size_t alpha) {
+  const std::size_t terms = alpha == 0 ? 10'000'000 : alpha;
+  double product = static_cast<double>(terms) / static_cast<double>(terms + 1);
+  for (std::size_t i = 1; i < terms; ++i) product *= 1 - (1 / static_cast<double>(1 + i + (i * i)));
+  return 1 - product;
+}
+
+}  // namespace
+
+Findings verify_balanced(const Tamper& tamper) {
+  Findings findings;
+  for (const std::size_t alpha : {1, 2, 3, 5, 0}) {
+    const std::string name = alpha == 0 ? "unlimited" : std::to_string(alpha);
+    double worst = 1;
+    for (const std::size_t n : {18, 60, 180, 360}) {
+      const std::vector<std::size_t> x = solve_system_one(n, alpha);
+      const auto bound = static_cast<double>(n - std::reduce(x.begin(), x.end()));
+      Builder builder{n, alpha, tamper};
+      const Tally& tally = builder.play(x);
+      findings.push_back({fmt::format("alpha {}: assigned against the Builder, of {}", name, n),
+                          tally.value(), bound, bound});
+      worst = std::min(worst, tally.value() / tally.optimum(no_progress));
+    }
+    findings.push_back({fmt::format("alpha {}: least share of the optimum, theorem 1.2", name),
+                        worst, limit_of_ratio(alpha)});
+  }
+  return findings;
+}
+
+}  // namespace bide::lab

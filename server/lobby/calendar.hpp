@@ -1,0 +1,36 @@
+#pragma once
+
+#include <optional>
+
+#include "bide/lobby/settings.hpp"
+#include "bide/policy/schedule/slots.hpp"
+#include "bide/proto/error.hpp"
+#include "bide/proto/requests.hpp"
+
+namespace bide::lobby {
+
+// Turns times into slots, and what a request asks for into runs of them.
+class Calendar {
+ public:
+  explicit Calendar(const ScheduleSettings& settings)
+      : slot_(settings.slot), horizon_(settings.horizon) {}
+
+  [[nodiscard]] Instant time_of(policy::Slot slot) const {
+    return Instant{slot_ * static_cast<Duration::rep>(slot)};
+  }
+  [[nodiscard]] policy::Slot first_from(Instant time) const;
+
+  [[nodiscard]] std::optional<proto::Error> objection(const proto::Booking& booking,
+                                                      Instant now) const;
+
+  // For a booking with no objection. It has none if no slot falls within its window.
+  [[nodiscard]] policy::Runs runs(const proto::Booking& booking, Instant now) const;
+
+ private:
+  Duration slot_;
+  Duration horizon_;
+};
+
+double to_number(policy::Weight weight);
+
+}  // namespace bide::lobby

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <set>
+#include <utility>
+#include <vector>
+
+#include "bide/policy/assign/balanced.hpp"
+#include "bide/proto/requests.hpp"
+
+namespace bide::lobby {
+
+using policy::Sort;
+
+// The distinct sets of tags among some servers. A fleet has many servers and usually few sorts, so
+// a ticket's needs are held against these.
+class Sorts {
+ public:
+  // One more server has these tags, or one fewer.
+  Sort add(const proto::Tags& tags);
+  void remove(Sort sort);
+
+  [[nodiscard]] const proto::Tags& tags(Sort sort) const { return by_sort_.at(sort)->first; }
+  [[nodiscard]] std::vector<Sort> satisfying(const proto::Needs& needs) const;  // Rising.
+
+ private:
+  struct Entry {
+    Sort sort{};
+    std::size_t servers = 0;
+  };
+  using Entries = std::map<proto::Tags, Entry>;
+
+  [[nodiscard]] const std::set<Sort>& having(const TagName& name, const TagValue& value) const;
+
+  std::uint64_t issued_ = 0;
+  Entries by_tags_;
+  std::map<Sort, Entries::iterator> by_sort_;
+  std::map<std::pair<TagName, TagValue>, std::set<Sort>> by_tag_;
+};
+
+}  // namespace bide::lobby

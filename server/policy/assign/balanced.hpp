@@ -1,0 +1,94 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <set>
+#include <tuple>
+#include <unordered_map>
+#include <vector>
+
+#include "bide/policy/serial.hpp"
+
+namespace bide::policy {
+
+enum class Server : std::uint64_t {};
+
+// Servers of one sort are alike to any ticket that does not name them.
+enum class Sort : std::uint64_t {};
+
+// The servers that a ticket can use: these, by preference, or else all of these sorts.
+struct Usable {
+  std::vector<Server> servers;
+  std::vector<Sort> sorts;  // Rising.
+};
+
+// Algorithm 1 of Kozik and Matecki, "A Lazy Approach to On-line Bipartite Matching". A ticket holds
+// a group of servers, and a later ticket with fewer options may take all but one of them.
+class Balanced {
+ public:
+  // Alpha is the most servers that a ticket holds. Zero is no limit.
+  explicit Balanced(std::size_t alpha);
+
+  struct Theft {
+    Server server;
+    Serial from;
+  };
+
+  // Gives the ticket its group, unless no server is available. Returns what it took from others.
+  std::vector<Theft> place(Serial ticket, const Usable& usable);
+  // Frees the ticket's group, and returns it.
+  std::vector<Server> dissolve(Serial ticket);
+
+  void add(Server server, Sort sort);
+  // Returns the ticket that held it, whose group may now be empty.
+  std::optional<Serial> remove(Server server);
+
+  [[nodiscard]] const std::vector<Server>& group(Serial ticket) const;
+  // Present, and not the last of a group.
+  [[nodiscard]] bool is_available(Server server) const;
+  [[nodiscard]] std::size_t servers() const { return servers_.size(); }
+  [[nodiscard]] std::size_t free_servers() const { return free_servers_; }
+
+ private:
+  struct State {
+    Sort sort{};
+    std::optional<Serial> holder;
+    std::uint64_t free_since = 0;
+  };
+
+  // A group that can spare a server. The largest comes first, then the newest, which has done the
+  // least warming up.
+  struct Rich {
+    std::size_t size = 0;
+    Serial ticket{};
+
+    auto operator<=>(const Rich& other) const {
+      return std::tie(other.size, other.ticket) <=> std::tie(size, ticket);
+    }
+  };
+
+  struct Shelf {
+    std::map<std::uint64_t, Server> free;  // The longest idle first.
+    std::set<Rich> rich;
+  };
+
+  std::vector<Server> take_free(const Usable& usable);
+  [[nodiscard]] std::set<Rich> ready_for(const Usable& usable) const;
+  std::vector<Theft> steal(const Usable& usable, std::size_t held);
+
+  void set_group(Serial ticket, std::vector<Server> group);
+  void shelve(Server server);
+  void unshelve(Server server);
+  void tidy(Sort sort);
+
+  std::size_t alpha_;
+  std::unordered_map<Server, State> servers_;
+  std::unordered_map<Sort, Shelf> shelves_;
+  std::unordered_map<Serial, std::vector<Server>> groups_;
+  std::size_t free_servers_ = 0;
+  std::uint64_t shelvings_ = 0;
+};
+
+}  // namespace bide::policy

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "bide/policy/schedule/seating.hpp"
+
+// The two steps of the Hungarian method that keep a Seating heaviest as it changes. Each is one
+// search along alternating paths, and looks only as far as a gain is still possible.
+namespace bide::policy {
+
+// Seats a new request if that adds weight, moving others along or putting a lighter one out.
+void make_room(Seating& seating, Serial request);
+
+// For a slot with a price and a spare seat: fills one seat if that adds weight, or else brings the
+// price to zero. The slot's weights count `factor` times over.
+void fill_seat(Seating& seating, Slot slot, double factor = 1);
+
+Weight scaled(Weight weight, double factor);
+
+}  // namespace bide::policy

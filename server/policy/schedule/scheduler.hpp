@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <set>
+#include <unordered_map>
+#include <utility>
+#include <vector>
+
+#include "bide/policy/schedule/seating.hpp"
+#include "bide/policy/schedule/slot_rules.hpp"
+
+namespace bide::policy {
+
+// Runs a SlotRule through time. It skips the slots that nobody wants.
+class Scheduler {
+ public:
+  Scheduler(const SlotRule& rule, std::size_t capacity)
+      : rule_(rule), capacity_(capacity), seating_(capacity) {}
+
+  // There is a run, and none starts before first_open().
+  void add(Serial request, Runs runs);
+  void remove(Serial request);
+
+  [[nodiscard]] Slot first_open() const { return seating_.first_open(); }
+  [[nodiscard]] std::optional<Slot> next_slot() const;
+  [[nodiscard]] std::size_t size() const { return current_run_.size(); }
+
+  struct Outcome {
+    std::vector<std::pair<Serial, Weight>> served;
+    std::vector<Serial> unserved;  // This was their last slot.
+  };
+
+  // Decides next_slot(). The requests in the outcome are removed.
+  Outcome decide(Slot slot);
+
+ private:
+  void refill();
+  void serve(Slot slot, Outcome& outcome);
+  void track(Serial request, std::size_t run);
+  std::size_t untrack(Serial request);
+
+  const SlotRule& rule_;
+  std::size_t capacity_;
+  Seating seating_;
+  // Seats that were given up. They are filled only when it matters, so that requests which leave
+  // together are not shuffled into each other's seats first.
+  std::set<Slot> vacated_;
+
+  // Of each request, the first run that has not passed.
+  std::unordered_map<Serial, std::size_t> current_run_;
+  std::set<std::pair<Slot, Serial>> by_first_;
+  std::set<std::pair<Slot, Serial>> by_last_;
+};
+
+}  // namespace bide::policy

@@ -1,0 +1,70 @@
+#include "bide/policy/schedule/seating.hpp"
+
+#include <utility>
+
+#include "bide/base/check.hpp"
+
+namespace bide::policy {
+
+void Seating::add(Serial request, Runs runs) {
+  for (const Run& run : runs) {
+    for_each_block(run.first, run.last, [&](Block block) {
+      takers_[block].emplace(request, run.weight);
+      widest_block_ = std::max(widest_block_, block.size);
+    });
+  }
+  requests_.emplace(request, Request{std::move(runs)});
+}
+
+void Seating::remove(Serial request) {
+  move(request, std::nullopt);
+  for (const Run& run : runs(request)) {
+    for_each_block(run.first, run.last, [&](Block block) {
+      const auto found = takers_.find(block);
+      found->second.erase(request);
+      if (found->second.empty()) takers_.erase(found);
+    });
+  }
+  requests_.erase(request);
+}
+
+void Seating::move(Serial request, std::optional<Seat> to) {
+  if (const auto from = std::exchange(requests_.at(request).seat, to)) {
+    if (!has_spare(from->slot)) full_.erase(from->slot);
+    slots_.at(from->slot).seated.erase(request);
+    tidy(from->slot);
+  }
+  if (to) {
+    check(has_spare(to->slot) && to->slot >= first_open_, "a request moves to a seat that is free");
+    slots_[to->slot].seated.insert(request);
+    if (!has_spare(to->slot)) full_.insert(to->slot);
+  }
+}
+
+void Seating::set_price(Slot slot, Weight price) {
+  slots_[slot].price = price;
+  tidy(slot);
+}
+
+void Seating::close(Slot slot) {
+  check(seated(slot).empty(), "a slot is served before it closes");
+  slots_.erase(slot);
+  first_open_ = slot + 1;
+}
+
+Weight Seating::surplus(Serial request) const {
+  const auto where = seat(request);
+  return where ? where->weight - price(where->slot) : 0;
+}
+
+const Seating::SlotState& Seating::state(Slot slot) const {
+  static const SlotState untouched;
+  const auto found = slots_.find(slot);
+  return found == slots_.end() ? untouched : found->second;
+}
+
+void Seating::tidy(Slot slot) {
+  if (seated(slot).empty() && price(slot) == 0) slots_.erase(slot);
+}
+
+}  // namespace bide::policy

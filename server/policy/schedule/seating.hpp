@@ -1,0 +1,81 @@
+#pragma once
+
+#include <cstddef>
+#include <map>
+#include <optional>
+#include <set>
+#include <unordered_map>
+
+#include "bide/policy/schedule/slot_set.hpp"
+#include "bide/policy/schedule/slots.hpp"
+#include "bide/policy/serial.hpp"
+
+namespace bide::policy {
+
+// The graph of open requests and future slots, a matching in it, and a price for each slot.
+//
+// The prices prove the matching heaviest while two things hold: no request would gain more
+// elsewhere than its surplus where it sits, and a slot with a spare seat is free.
+class Seating {
+ public:
+  struct Seat {
+    Slot slot = 0;
+    Weight weight = 0;
+  };
+
+  explicit Seating(std::size_t capacity) : capacity_(capacity) {}
+
+  void add(Serial request, Runs runs);
+  void remove(Serial request);
+  void move(Serial request, std::optional<Seat> to);
+  void set_price(Slot slot, Weight price);
+  // The slot and those before it have passed. It must be empty.
+  void close(Slot slot);
+
+  [[nodiscard]] Slot first_open() const { return first_open_; }
+  [[nodiscard]] const Runs& runs(Serial request) const { return requests_.at(request).runs; }
+  [[nodiscard]] std::optional<Seat> seat(Serial request) const {
+    return requests_.at(request).seat;
+  }
+  [[nodiscard]] const std::set<Serial>& seated(Slot slot) const { return state(slot).seated; }
+  [[nodiscard]] Weight price(Slot slot) const { return state(slot).price; }
+  [[nodiscard]] bool has_spare(Slot slot) const { return seated(slot).size() < capacity_; }
+  [[nodiscard]] Slot first_spare_from(Slot slot) const { return full_.first_absent_from(slot); }
+
+  // Its weight less the price, where it sits. Zero without a seat.
+  [[nodiscard]] Weight surplus(Serial request) const;
+
+  // Visits the requests that would take a slot, block by block, with their weights.
+  void for_each_block_around(Slot slot, const auto& visit) const {
+    for (Slot size = 1; size <= widest_block_; size *= 2) {
+      const Block block{slot - (slot % size), size};
+      if (const auto found = takers_.find(block); found != takers_.end()) {
+        visit(block, found->second);
+      }
+    }
+  }
+
+ private:
+  struct Request {
+    Runs runs;
+    std::optional<Seat> seat;
+  };
+
+  struct SlotState {
+    std::set<Serial> seated;
+    Weight price = 0;
+  };
+
+  [[nodiscard]] const SlotState& state(Slot slot) const;
+  void tidy(Slot slot);
+
+  std::size_t capacity_;
+  Slot first_open_ = 0;
+  std::unordered_map<Serial, Request> requests_;
+  std::unordered_map<Slot, SlotState> slots_;  // Only those with a request or a price.
+  SlotSet full_;
+  std::unordered_map<Block, std::map<Serial, Weight>, Block::Hash> takers_;
+  Slot widest_block_ = 1;
+};
+
+}  // namespace bide::policy

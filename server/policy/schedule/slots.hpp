@@ -1,0 +1,53 @@
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+namespace bide::policy {
+
+using Slot = std::uint64_t;
+
+// In billionths, so that sums are exact and ties are ties.
+using Weight = std::int64_t;
+inline constexpr Weight unit_weight = 1'000'000'000;
+
+// Consecutive slots that a request likes equally. A deadline is one run, however far off.
+struct Run {
+  Slot first = 0;
+  Slot last = 0;
+  Weight weight = unit_weight;
+
+  bool operator==(const Run&) const = default;
+};
+
+// Rising, and apart.
+using Runs = std::vector<Run>;
+
+// An aligned power of two of slots. Any run is a few blocks, and any slot lies in a few.
+struct Block {
+  Slot first = 0;
+  Slot size = 1;
+
+  bool operator==(const Block&) const = default;
+
+  struct Hash {
+    std::size_t operator()(const Block& block) const {
+      return std::hash<Slot>{}((2 * block.first) + block.size);
+    }
+  };
+};
+
+void for_each_block(Slot first, Slot last, const std::invocable<Block> auto& visit) {
+  while (first <= last) {
+    const Slot fits = std::bit_floor(last - first + 1);
+    const Slot size = first == 0 ? fits : std::min(fits, Slot{1} << std::countr_zero(first));
+    visit(Block{first, size});
+    first += size;
+  }
+}
+
+}  // namespace bide::policy

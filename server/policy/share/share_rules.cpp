@@ -1,0 +1,22 @@
+#include "bide/policy/share/share_rules.hpp"
+
+#include <array>
+
+#include "bide/policy/named.hpp"
+#include "bide/policy/share/water_level.hpp"
+
+namespace bide::policy {
+namespace {
+
+constexpr std::array rules{
+    ShareRule{"water-level", water_level::appetite},
+    ShareRule{"greedy", [](double /*level*/) { return 1.0; }},
+};
+
+}  // namespace
+
+std::vector<std::string> share_rule_names() { return names_in(rules); }
+
+const ShareRule& share_rule(std::string_view name) { return row_named(rules, name); }
+
+}  // namespace bide::policy

@@ -1,0 +1,64 @@
+#include "bide/policy/share/sharing.hpp"
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+namespace bide::policy {
+namespace {
+
+constexpr double grain = 0x1p-40;
+
+std::uint64_t grains(double fraction) { return static_cast<std::uint64_t>(fraction / grain); }
+
+}  // namespace
+
+// The highest level to which the neighbours can be raised together within the arrival's appetite.
+// The pouring rises with the level and the appetite does not, so each binary digit is one test.
+double Sharing::water_level(std::span<const double> levels) const {
+  const auto affordable = [&](double level) {
+    double poured = 0;
+    for (const double from : levels) poured += std::max(level - from, 0.0);
+    return poured <= rule_.appetite(level);
+  };
+  if (affordable(1)) return 1;
+  double level = 0;
+  for (std::uint64_t digit = grains(0.5); digit > 0; digit /= 2) {
+    if (const double higher = level + (static_cast<double>(digit) * grain); affordable(higher)) {
+      level = higher;
+    }
+  }
+  return level;
+}
+
+void Sharing::arrive(Serial node, std::span<const Serial> neighbours) {
+  std::vector<double> levels;
+  for (const Serial neighbour : neighbours) levels.push_back(level(neighbour));
+  const double water = water_level(levels);
+
+  Node& self = nodes_[node];
+  for (const Serial neighbour : neighbours) {
+    Node& other = nodes_.at(neighbour);
+    const double share = water - other.level;
+    if (share <= 0) continue;
+    self.shares[neighbour] = other.shares[node] = share;
+    self.level += share;
+    other.level = water;
+  }
+  total_grains_ += grains(self.level);
+}
+
+Sharing::Shares Sharing::leave(Serial node) {
+  Node gone = std::move(nodes_.extract(node).mapped());
+  for (const auto& [neighbour, share] : gone.shares) {
+    Node& other = nodes_.at(neighbour);
+    other.level -= share;
+    other.shares.erase(node);
+  }
+  total_grains_ -= grains(gone.level);
+  return std::move(gone.shares);
+}
+
+double Sharing::total() const { return static_cast<double>(total_grains_) * grain; }
+
+}  // namespace bide::policy

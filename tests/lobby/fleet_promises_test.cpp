@@ -1,0 +1,137 @@
+#include <map>
+#include <set>
+#include <string>
+
+#include <gtest/gtest.h>
+#include <rapidcheck/gtest.h>
+
+#include "bide/base/overloaded.hpp"
+#include "bide/base/random.hpp"
+#include "bide/lobby/lobby.hpp"
+#include "bide/lobby/needs.hpp"
+#include "bide/proto/ending.hpp"
+
+namespace bide::lobby {
+namespace {
+
+using namespace std::chrono_literals;
+const QueueId fleet{"fleet"};
+
+// Keeps what the game servers were told apart from what the tickets were, and holds them together.
+class FleetAuditor {
+ public:
+  void read(const Notice& notice, const Command& command) {
+    if (!notice.is_event()) return;
+    std::visit(Overloaded{
+                   [&](const proto::Offered& e) {
+                     RC_ASSERT(servers_[e.server].running || servers_[e.server].ticket.empty());
+                     servers_[e.server] = {e.tags};
+                   },
+                   [&](const proto::Withdrawn& e) { RC_ASSERT(servers_.erase(e.server) == 1U); },
+                   [&](const proto::Prepare& e) { order(e, {}, e.ticket); },
+                   [&](const proto::Drop& e) { order(e, e.ticket, {}); },
+                   [&](const proto::Run& e) { order(e, e.ticket, e.ticket).running = true; },
+                   [&](const proto::Queued& e) {
+                     tickets_[e.ticket] = {std::get<proto::Join>(command).placement};
+                   },
+                   [&](const proto::Held& e) { tickets_.at(e.ticket).group = e.servers; },
+                   [&](const proto::Requeued& e) { tickets_.at(e.ticket).group.clear(); },
+                   [](const auto&) {},
+               },
+               notice.message);
+    if (proto::ending_of(notice.message) != proto::Ending::none) {
+      RC_ASSERT(tickets_.erase(proto::subject_of(notice.message)->ticket) == 1U);
+    }
+  }
+
+  void check_at_rest(const Census& census) const {
+    std::size_t held = 0;
+    for (const auto& [id, ticket] : tickets_) {
+      for (const ServerId& name : ticket.group) {
+        RC_ASSERT(servers_.at(name).ticket == id && suits(name, ticket.placement));
+        ++held;
+      }
+      if (!ticket.group.empty()) continue;
+      for (const auto& [name, server] : servers_) {
+        RC_ASSERT(!is_available(server) || !suits(name, ticket.placement));
+      }
+    }
+    const auto warming = [](const auto& s) {
+      return !s.second.running && !s.second.ticket.empty();
+    };
+    RC_ASSERT(static_cast<std::size_t>(std::ranges::count_if(servers_, warming)) == held);
+    RC_ASSERT(census.servers.value().held == held && census.waiting == tickets_.size());
+  }
+
+ private:
+  struct Host {
+    proto::Tags tags;
+    TicketId ticket;
+    bool running = false;
+  };
+
+  struct Guest {
+    proto::Placement placement;
+    std::vector<ServerId> group;
+  };
+
+  Host& order(const proto::ServerEvent& event, const TicketId& before, const TicketId& after) {
+    Host& server = servers_.at(event.server);
+    RC_ASSERT(!server.running && std::exchange(server.ticket, after) == before);
+    return server;
+  }
+
+  [[nodiscard]] bool is_available(const Host& server) const {
+    return !server.running &&
+           (server.ticket.empty() || tickets_.at(server.ticket).group.size() > 1);
+  }
+
+  [[nodiscard]] bool suits(const ServerId& name, const proto::Placement& placement) const {
+    return (!placement.by_name() || std::ranges::count(placement.named(), name) > 0) &&
+           satisfies(servers_.at(name).tags, placement.needed());
+  }
+
+  std::map<ServerId, Host> servers_;
+  std::map<TicketId, Guest> tickets_;
+};
+
+Command random_command(Random& random, int step) {
+  const auto any = [&](std::size_t choices) { return std::to_string(random.below(choices)); };
+  const TicketId recent{std::to_string(step - static_cast<int>(random.below(12)))};
+  const ServerId server{any(9)};
+  const TagName zone{"zone"};
+  const std::size_t choice = random.below(20);
+  if (choice < 1) return Disconnect{};
+  if (choice < 2) return proto::Withdraw{fleet, server};
+  if (choice < 4) return proto::Cancel{recent};
+  if (choice < 7) return proto::Commit{recent};
+  if (choice < 11) return proto::Release{fleet, server};
+  if (choice < 16) return proto::Offer{fleet, server, "", {{zone, TagValue{any(2)}}}};
+  proto::Join join{fleet, TicketId{std::to_string(step)}};
+  if (random.below(2) == 0) join.placement.servers = {server, ServerId{any(9)}, ServerId{any(9)}};
+  if (random.below(2) == 0) join.placement.needs = {{zone, {{TagValue{any(2)}}}}};
+  return join;
+}
+
+RC_GTEST_PROP(Fleet, ServersAndTicketsAreToldTheSameWhateverComesAndGoes, (std::uint64_t seed)) {
+  Random random{seed};
+  const AssignSettings settings{
+      .alpha = random.below(4), .hold = 10s, .wait_for_server = random.below(2) == 0};
+  Lobby lobby{{{fleet, {settings, 25s}}}, {}};
+  FleetAuditor auditor;
+  Instant now;
+  for (int step = 0; step < 200; ++step) {
+    const Command command = random_command(random, step);
+    const std::string owner = std::to_string(random.below(2));
+    lobby.apply(now += 1s * random.below(2), {OwnerId{owner}, PlayerId{owner}, Roles::all()},
+                command);
+    const Notices notices = std::exchange(lobby.notices(), {});
+    RC_ASSERT(std::ranges::count_if(notices, &Notice::is_reply) ==
+              (std::holds_alternative<Disconnect>(command) ? 0 : 1));
+    for (const Notice& notice : notices) auditor.read(notice, command);
+    auditor.check_at_rest(lobby.census(fleet));
+  }
+}
+
+}  // namespace
+}  // namespace bide::lobby

@@ -1,0 +1,71 @@
+#include "lobby/story.hpp"
+
+namespace bide::lobby {
+namespace {
+
+using testing::ElementsAre;
+
+class Booking : public Story {
+ protected:
+  Booking() { queues = {{QueueId{"stage"}, {ScheduleSettings{.slot = 10s, .horizon = 24h}}}}; }
+
+  ScheduleSettings& settings() { return std::get<ScheduleSettings>(queues.begin()->second.rules); }
+
+  void book(const std::string& who, const std::string& fields) {
+    request(who, R"({"type":"join","queue":"stage","ticket":")" + who + "\"," + fields + "}");
+  }
+};
+
+TEST_F(Booking, AFlexibleRequestMakesWayAndOneTooManyIsToldAtItsLastSlot) {
+  at(1s);
+  book("ann", R"("within_s":19)");
+  book("bob", R"("slots":[1])");
+  book("cat", R"("slots":[2,1])");
+  at(1h).decide();
+  EXPECT_THAT(decisions(), ElementsAre(Is("scheduled", R"("time":10,)", "bob", R"("slot":1,)"),
+                                       Is("scheduled", R"("time":20,)", "ann", R"("waited_s":19)"),
+                                       Is("unserved", R"("time":20,)", "cat", "no_slot")));
+}
+
+TEST_F(Booking, NothingWakesUntilARequestFarAheadFallsDue) {
+  book("ann", R"("after_s":7195,"within_s":7300)");
+  EXPECT_EQ(lobby().next_wake(), Instant{2h});
+}
+
+TEST_F(Booking, TheHeaviestFillTheSeatsAndACancelLetsTheNextOneIn) {
+  settings().policy = "wlmm";
+  settings().capacity = 2;
+  book("ann", R"("slots":[1],"weight":0.5)");
+  book("bob", R"("slots":[1],"weights":[2])");
+  book("cat", R"("slots":[1])");
+  book("dan", R"("slots":[1],"weight":3)");
+  cancel("dan");
+  at(10s).decide();
+  EXPECT_THAT(decisions(),
+              ElementsAre(Is("cancelled"), Is("scheduled", "bob", R"("seat":0,"weight":2)"),
+                          Is("scheduled", "cat", R"("seat":1)"), Is("unserved", "ann")));
+}
+
+TEST_F(Booking, AWindowWithNoSlotInItIsUnservedAtOnce) {
+  at(1s);
+  book("ann", R"("within_s":8)");
+  EXPECT_THAT(heard_by("ann"), ElementsAre(Is("queued"), Is("unserved", R"("waited_s":0)")));
+}
+
+TEST_F(Booking, RefusalsSayWhichSlotsAreToBeHad) {
+  at(20s + 1us);
+  for (const char* fields :
+       {R"("slots":[3,2])", R"("slots":[8643])", R"("slots":[9007199254740992])",
+        R"("within_s":86401)", R"("slots":[])", R"("slots":[3],"weights":[1,2])",
+        R"("slots":[3],"within_s":5)", R"("within_s":5,"after_s":6)"}) {
+    book("ann", fields);
+  }
+  EXPECT_THAT(heard_by("ann"),
+              ElementsAre(Refused("slot_passed", "slot 2 ", "3 to 8642"), Refused("beyond_horizon"),
+                          Refused("beyond_horizon"), Refused("beyond_horizon", "86400"),
+                          Refused("missing_field"), Refused("invalid_field", "weights"),
+                          Refused("invalid_field"), Refused("invalid_field", "after_s")));
+}
+
+}  // namespace
+}  // namespace bide::lobby

@@ -1,0 +1,114 @@
+#include "bide/policy/assign/balanced.hpp"
+
+#include <algorithm>
+#include <map>
+#include <vector>
+
+#include <gtest/gtest.h>
+#include <rapidcheck/gtest.h>
+
+#include "bide/base/random.hpp"
+
+namespace bide::policy {
+namespace {
+
+// The slow twin: Algorithm 1 line by line, with the same choices where the paper leaves them open.
+class PlainBalanced {
+ public:
+  explicit PlainBalanced(std::size_t alpha) : alpha_(alpha == 0 ? 1000 : alpha) {}
+
+  void place(Serial ticket, const std::vector<Server>& usable, bool by_name) {
+    const auto can_use = [&](Server server) { return std::ranges::count(usable, server) > 0; };
+    std::vector<Server> own;
+    for (const Server server : by_name ? usable : std::vector{free}) {
+      if (own.size() < alpha_ && can_use(server) && std::erase(free, server) > 0) {
+        own.push_back(server);
+      }
+    }
+    while (true) {
+      std::vector<Server>* largest = nullptr;
+      for (auto& [other, group] : groups) {
+        const bool ready = group.size() >= own.size() + 2 && std::ranges::any_of(group, can_use);
+        if (ready && (largest == nullptr || group.size() >= largest->size())) largest = &group;
+      }
+      if (largest == nullptr) break;
+      own.push_back(*std::find_if(largest->rbegin(), largest->rend(), can_use));
+      std::erase(*largest, own.back());
+    }
+    if (by_name) std::ranges::sort(own, {}, [&](Server s) { return std::ranges::find(usable, s); });
+    groups[ticket] = own;
+  }
+
+  void dissolve(Serial ticket) {
+    for (const Server server : std::exchange(groups[ticket], {})) free.push_back(server);
+  }
+
+  void remove(Server server) {
+    std::erase(free, server);
+    for (auto& [ticket, group] : groups) std::erase(group, server);
+  }
+
+  std::vector<Server> free;  // The longest idle first.
+  std::map<Serial, std::vector<Server>> groups;
+
+ private:
+  std::size_t alpha_;
+};
+
+class Twins {
+ public:
+  explicit Twins(std::size_t alpha) : fast_(alpha), plain_(alpha) {}
+
+  void step(Random& random) {
+    const std::size_t choice = random.below(10);
+    if (choice < 5) {
+      const Server server{++issued_};
+      fast_.add(server, sorts_[server] = Sort{random.below(4)});
+      plain_.free.push_back(server);
+    } else if (choice < 8) {
+      place(random);
+    } else if (const Server server{random.below(issued_ + 1)};
+               choice == 8 && sorts_.erase(server) > 0) {
+      fast_.remove(server);
+      plain_.remove(server);
+    } else {
+      const Serial ticket{random.below(issued_ + 1)};
+      fast_.dissolve(ticket);
+      plain_.dissolve(ticket);
+    }
+    for (const auto& [ticket, group] : plain_.groups) RC_ASSERT(fast_.group(ticket) == group);
+    RC_ASSERT(fast_.free_servers() == plain_.free.size());
+  }
+
+ private:
+  void place(Random& random) {
+    const bool by_name = random.below(2) == 0;
+    Usable usable;
+    for (std::uint64_t sort = 0; sort < 4 && !by_name; ++sort) {
+      if (random.below(2) == 0) usable.sorts.push_back(Sort{sort});
+    }
+    std::vector<Server> all;
+    for (const auto& [server, sort] : sorts_) {
+      if (by_name ? random.below(3) == 0 : std::ranges::count(usable.sorts, sort) > 0) {
+        all.insert(all.begin() + static_cast<int>(random.below(all.size() + 1)), server);
+      }
+    }
+    if (by_name) usable.servers = all;
+    fast_.place(Serial{++issued_}, usable);
+    plain_.place(Serial{issued_}, all, by_name);
+  }
+
+  Balanced fast_;
+  PlainBalanced plain_;
+  std::map<Server, Sort> sorts_;
+  std::uint64_t issued_ = 0;
+};
+
+RC_GTEST_PROP(Balanced, AgreesWithThePapersLoop, (std::uint64_t seed)) {
+  Random random{seed};
+  Twins twins{random.below(6)};
+  for (int step = 0; step < 120; ++step) twins.step(random);
+}
+
+}  // namespace
+}  // namespace bide::policy

@@ -1,0 +1,130 @@
+#include "bide/policy/schedule/scheduler.hpp"
+
+#include <numbers>
+
+#include <gtest/gtest.h>
+#include <rapidcheck/gtest.h>
+
+#include "bide/base/random.hpp"
+#include "bide/policy/schedule/augment.hpp"
+#include "policy/best_seating.hpp"
+
+namespace bide::policy {
+namespace {
+
+// Holds each decision against its rule's definition, solved from nothing by brute force. That
+// leaves ties to the scheduler.
+class Referee {
+ public:
+  Referee(const SlotRule& rule, std::size_t capacity)
+      : rule_(rule), capacity_(capacity), scheduler_(rule, capacity) {}
+
+  void add(Random& random) {
+    Runs runs;
+    Wishes& wishes = open_[Serial{++issued_}];
+    for (Slot first = now_ + random.below(3);
+         runs.empty() || (first < now_ + 5 && random.below(2) == 0);
+         first = runs.back().last + 1 + random.below(2)) {
+      const auto weight = static_cast<Weight>(1 + random.below(6)) * unit_weight;
+      runs.push_back({first, std::min(first + random.below(4), now_ + 5), weight});
+      for (Slot slot = first; slot <= runs.back().last; ++slot) {
+        wishes[slot] = rule_.weighted ? weight : unit_weight;
+      }
+    }
+    scheduler_.add(Serial{issued_}, runs);
+  }
+
+  void cancel(Random& random) {
+    const Serial request{issued_ - random.below(std::min<std::uint64_t>(issued_ + 1, 6))};
+    if (open_.erase(request) > 0) scheduler_.remove(request);
+  }
+
+  void pass_slot() {
+    const bool wanted =
+        std::ranges::any_of(open_, [&](const auto& r) { return r.second.contains(now_); });
+    RC_ASSERT(wanted == (scheduler_.next_slot() == now_));
+    if (wanted) judge(scheduler_.decide(now_));
+    ++now_;
+  }
+
+  [[nodiscard]] std::size_t open() const { return open_.size(); }
+
+ private:
+  [[nodiscard]] Weight best(double factor = 1) const {
+    std::vector<Wishes> requests;
+    for (const auto& [request, wishes] : open_) {
+      if (requests.emplace_back(wishes).contains(now_)) {
+        requests.back()[now_] = scaled(wishes.at(now_), factor);
+      }
+    }
+    return best_seating(requests, capacity_);
+  }
+
+  void judge(const Scheduler::Outcome& outcome) {
+    const Weight plain = best();
+    const Weight boosted = best(std::numbers::phi);
+    RC_ASSERT(outcome.served.size() <= capacity_);
+    Weight served = 0;
+    for (const auto& [request, weight] : outcome.served) {
+      RC_ASSERT(open_.extract(request).mapped().at(now_) == weight);
+      served += weight;
+    }
+    std::size_t passed_over = 0;
+    for (auto& [request, wishes] : open_) passed_over += wishes.erase(now_);
+    for (const Serial request : outcome.unserved) {
+      RC_ASSERT(open_.extract(request).mapped().empty());
+    }
+    for (const auto& [request, wishes] : open_) RC_ASSERT(!wishes.empty());
+
+    // What was served is part of a heaviest matching, or under phi of a heaviest boosted one.
+    const bool keeps_plain = served + best() == plain;
+    if (rule_.name != "phi") {
+      RC_ASSERT(keeps_plain);
+    } else if (capacity_ == 1) {
+      RC_ASSERT((served > 0 && keeps_plain) ||
+                scaled(served, std::numbers::phi) + best() == boosted);
+    }
+    if (rule_.name == "lmm") RC_ASSERT(outcome.served.size() == capacity_ || passed_over == 0);
+  }
+
+  const SlotRule& rule_;
+  std::size_t capacity_;
+  Scheduler scheduler_;
+  std::map<Serial, Wishes> open_;
+  std::uint64_t issued_ = 0;
+  Slot now_ = 0;
+};
+
+RC_GTEST_PROP(Scheduler, DecidesAsIfItSolvedAgainAtEachSlot, (std::uint64_t seed)) {
+  Random random{seed};
+  for (const std::string& name : slot_rule_names()) {
+    Referee referee{slot_rule(name), random.below(4) == 0 ? 2U : 1U};
+    for (int step = 0; step < 40; ++step) {
+      const std::size_t choice = random.below(10);
+      if (choice < 6 && referee.open() < 8) {
+        referee.add(random);
+      } else if (choice < 8) {
+        referee.cancel(random);
+      } else {
+        referee.pass_slot();
+      }
+    }
+  }
+}
+
+TEST(Scheduler, TenThousandRequestsShareOneLongWindow) {
+  Scheduler scheduler{slot_rule("lmm"), 2};
+  for (std::uint64_t i = 1; i <= 10'000; ++i) scheduler.add(Serial{i}, {{1'000'000, 1'003'999}});
+  std::size_t served = 0;
+  std::size_t unserved = 0;
+  while (const auto slot = scheduler.next_slot()) {
+    const Scheduler::Outcome outcome = scheduler.decide(*slot);
+    served += outcome.served.size();
+    unserved += outcome.unserved.size();
+  }
+  EXPECT_EQ(served, 8000U);
+  EXPECT_EQ(unserved, 2000U);
+}
+
+}  // namespace
+}  // namespace bide::policy
