@@ -4,6 +4,7 @@
 //   bide-fleet-study LATENCY.csv    a header of regions, then one row of round trips (ms) for each
 
 #include <algorithm>
+#include <cmath>
 #include <exception>
 #include <map>
 #include <sstream>
@@ -25,7 +26,7 @@ namespace {
 using namespace std::chrono_literals;
 using Matrix = std::vector<std::vector<double>>;
 
-constexpr std::size_t servers_per_region = 10;
+constexpr std::size_t servers = 200;
 constexpr double playable_ms = 100;
 constexpr Duration hold = 30s;
 const QueueId fleet{"fleet"};
@@ -65,6 +66,26 @@ proto::Needs draw_match(const Matrix& ms, Random& random) {
   return {{TagName{"region"}, regions}};
 }
 
+// The region of each server. A region has servers in proportion to its demand, where a match counts
+// equally towards every region that it could use.
+std::vector<TagValue> provision(const Matrix& ms) {
+  constexpr std::size_t sample = 20'000;
+  Random random{0};
+  std::map<TagValue, double> demand;
+  for (std::size_t i = 0; i < sample; ++i) {
+    const auto regions = draw_match(ms, random).begin()->second.values;
+    for (const TagValue& region : regions)
+      demand[region] += 1 / static_cast<double>(regions.size());
+  }
+  std::vector<TagValue> regions;
+  double so_far = 0;
+  for (const auto& [region, matches] : demand) {
+    so_far += matches;
+    regions.resize(std::lround(so_far * servers / sample), region);
+  }
+  return regions;
+}
+
 struct Totals {
   double matches = 0;
   double placed = 0;
@@ -78,7 +99,8 @@ struct Traffic {
   Duration game{};    // From commit to release. Zero is a single wave that outlasts the run.
 };
 
-void run(const Matrix& ms, std::size_t alpha, Traffic traffic, std::uint64_t seed, Totals& totals) {
+void run(const Matrix& ms, std::vector<TagValue> regions, std::size_t alpha, Traffic traffic,
+         std::uint64_t seed, Totals& totals) {
   AssignTally tally;
   std::multimap<Instant, ServerId> game_ends;
   Rehearsal rehearsal{{{fleet, {lobby::AssignSettings{.alpha = alpha, .hold = hold}}}},
@@ -90,13 +112,14 @@ void run(const Matrix& ms, std::size_t alpha, Traffic traffic, std::uint64_t see
                           game_ends.emplace(run->time + traffic.game, run->server);
                         }
                       }};
-  const std::size_t servers = ms.size() * servers_per_region;
+  // The longest idle server goes first, so offering them region by region would handicap alpha 1.
+  Random random{seed};
   for (std::size_t i = 0; i < servers; ++i) {
-    const proto::Tags tags{{TagName{"region"}, TagValue{std::to_string(i % ms.size())}}};
+    std::swap(regions[i], regions[i + random.below(servers - i)]);
+    const proto::Tags tags{{TagName{"region"}, regions[i]}};
     rehearsal.play({}, proto::Offer{fleet, ServerId{std::to_string(i)}, "", tags});
   }
 
-  Random random{seed};
   const double wanted = traffic.demand * static_cast<double>(servers);
   const double rate = wanted / to_seconds(traffic.game > 0s ? hold + traffic.game : hold / 2);
   Instant now;
@@ -119,15 +142,16 @@ void run(const Matrix& ms, std::size_t alpha, Traffic traffic, std::uint64_t see
 }
 
 void study(const Matrix& ms) {
+  const std::vector<TagValue> regions = provision(ms);
   fmt::print(
       "traffic  demand  alpha  placed %  vs alpha 1  optimum %  warm-ups/match  warming s/match\n");
   for (const Duration game : {0s, 300s}) {
-    for (const double demand : {0.6, 0.7, 0.8, 0.9, 1.0}) {
+    for (const double demand : {0.8, 0.9, 1.0}) {
       double greedy = 0;
       for (const std::size_t alpha : {1, 2, 3}) {
         Totals sum;
         for (std::uint64_t seed = 1; seed <= (game > 0s ? 4 : 200); ++seed) {
-          run(ms, alpha, {demand, game}, seed, sum);
+          run(ms, regions, alpha, {demand, game}, seed, sum);
         }
         if (alpha == 1) greedy = sum.placed;
         fmt::print("{:<7}{:>8.1f}{:>7}{:>10.1f}{:>+11.1f}%{:>11.1f}{:>16.2f}{:>17.1f}\n",

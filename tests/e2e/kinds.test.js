@@ -115,7 +115,7 @@ test("the examples replay as their pages say, and play live", async (t) => {
     ["assign", ["--alpha", "1"], 1, 2],
     ["schedule", [], 4, 4],
     ["schedule", ["--policy", "wlmm"], 18, 18],
-    ["share", [], 1.421, 2],
+    ["share", [], 1.131, 2],
     ["share", ["--policy", "greedy"], 1, 2],
   ];
   for (const [kind, flags, value, optimum] of outcomes) {

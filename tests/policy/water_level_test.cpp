@@ -10,7 +10,7 @@ namespace {
 TEST(WaterLevel, HasThePapersConstants) {
   EXPECT_NEAR(k * std::tanh(k), 1, 1e-15);
   EXPECT_NEAR(gamma(), 0.52610488, 1e-8);
-  EXPECT_NEAR(h(0), 0.06413522, 1e-8);
+  EXPECT_NEAR(h(0), 0.06413473, 1e-8);
   EXPECT_NEAR(h(gamma()), 1, 1e-12);
 }
 

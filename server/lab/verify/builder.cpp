@@ -94,8 +94,9 @@ double limit_of_ratio(std::size_t alpha) {
 }  // namespace
 
 Findings verify_balanced(const Tamper& tamper) {
+  constexpr std::array<std::size_t, 5> alphas{1, 2, 3, 5, 0};
   Findings findings;
-  for (const std::size_t alpha : {1, 2, 3, 5, 0}) {
+  for (const std::size_t alpha : alphas) {
     const std::string name = alpha == 0 ? "unlimited" : std::to_string(alpha);
     double worst = 1;
     for (const std::size_t n : {18, 60, 180, 360}) {
@@ -105,6 +106,12 @@ Findings verify_balanced(const Tamper& tamper) {
       const Tally& tally = builder.play(x);
       findings.push_back({fmt::format("alpha {}: assigned against the Builder, of {}", name, n),
                           tally.value(), bound, bound});
+      worst = std::min(worst, tally.value() / tally.optimum(no_progress));
+    }
+    // A strategy yields its count even to a weaker policy, which only its own strategy exposes.
+    for (const std::size_t other : alphas) {
+      Builder builder{60, alpha, tamper};
+      const Tally& tally = builder.play(solve_system_one(60, other));
       worst = std::min(worst, tally.value() / tally.optimum(no_progress));
     }
     findings.push_back({fmt::format("alpha {}: least share of the optimum, theorem 1.2", name),
