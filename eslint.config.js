@@ -8,4 +8,8 @@ export default [
     languageOptions: { globals: globals.node },
     rules: { eqeqeq: "error", "prefer-const": "error", "max-len": ["error", 100] },
   },
+  {
+    files: ["server/web/**"],
+    languageOptions: { globals: { ...globals.browser, Chart: "readonly" } },
+  },
 ];

@@ -30,6 +30,9 @@ struct Limits {
   std::size_t remembered_per_player = 100;
   Duration remember = std::chrono::minutes{5};
 
+  std::size_t regret_matches = 1000;
+  double regret_cpu = 0.05;
+
   Duration handshake = std::chrono::seconds{10};
   Duration idle = std::chrono::seconds{30};
   Duration close = std::chrono::seconds{2};

@@ -9,7 +9,9 @@ COPY . .
 RUN cmake -S . -B build -G Ninja -DCMAKE_BUILD_TYPE=Release -DBIDE_TESTS=OFF \
  && cmake --build build --parallel "$(nproc)" --target bide bide-client \
  && tools/gather-root /image build/bin/bide build/bin/bide-client \
- && install -D --mode=644 LICENSE /image/usr/share/doc/bide/copyright
+ && install -D --mode=644 LICENSE /image/usr/share/doc/bide/copyright \
+ && install -D --mode=644 /usr/share/doc/libjs-chart.js/copyright \
+      /image/usr/share/doc/libjs-chart.js/copyright
 
 FROM scratch
 COPY --from=build /image /

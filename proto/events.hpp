@@ -29,6 +29,7 @@ struct Queued : Subject {
   static constexpr std::string_view type = "queued";
   Skill skill;
   std::optional<Instant> expires_at;
+  std::optional<Duration> estimated_wait;
 };
 
 enum class CancelReason : std::uint8_t { unknown, requested, disconnected, matched_elsewhere };

@@ -135,6 +135,7 @@ void fields(Io& io, Of<Io, Queued> m) {
   subject(io, m);
   fields(io, m.skill);
   io.optional("expires_at", m.expires_at);
+  io.optional("estimated_wait_s", m.estimated_wait);
 }
 
 template <class Io>
@@ -291,6 +292,7 @@ void fields(Io& io, Of<Io, QueueMetrics> m) {
   io.optional("matches", m.matches);
   io.optional("cost", m.cost);
   io.optional("mean_gap", m.mean_gap);
+  io.optional("cost_ratio", m.cost_ratio);
   io.optional("served", m.served);
   io.optional("unserved", m.unserved);
   io.optional("servers", m.servers);

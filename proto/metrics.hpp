@@ -32,6 +32,7 @@ struct QueueMetrics {
   std::optional<std::uint64_t> matches;
   std::optional<Cost> cost;
   std::optional<double> mean_gap;
+  std::optional<double> cost_ratio;  // Over the latest matches only.
 
   std::optional<std::uint64_t> served;
   std::optional<std::uint64_t> unserved;

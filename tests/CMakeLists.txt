@@ -31,3 +31,7 @@ target_link_libraries(bide-bench PRIVATE bide::lab bide_options benchmark::bench
 
 add_executable(bide-fleet-study bench/fleet_study.cpp)
 target_link_libraries(bide-fleet-study PRIVATE bide::lab bide_options fmt::fmt)
+
+add_executable(bide-match-study bench/match_study.cpp)
+target_link_libraries(bide-match-study PRIVATE bide::lab bide_options fmt::fmt)
+target_include_directories(bide-match-study PRIVATE .)

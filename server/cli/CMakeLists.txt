@@ -1,7 +1,8 @@
 bide_library(cli
-  SOURCES logging.cpp replay.cpp report.cpp serve.cpp verify.cpp
+  SOURCES compare.cpp comparison_report.cpp logging.cpp output_file.cpp replay.cpp report.cpp
+          serve.cpp traced_queue.cpp verify.cpp
   PUBLIC bide::config bide::lab
-  PRIVATE bide::net fmt::fmt nlohmann_json::nlohmann_json spdlog::spdlog)
+  PRIVATE bide::net bide::web fmt::fmt nlohmann_json::nlohmann_json spdlog::spdlog)
 
 add_executable(bide main.cpp)
 target_link_libraries(bide PRIVATE bide::cli bide_options CLI11::CLI11 fmt::fmt)

@@ -3,6 +3,7 @@
 #include <string>
 
 #include "bide/config/config.hpp"
+#include "bide/trace/generate.hpp"
 
 // One function for each command of `bide`. Each throws InputError if it cannot do as asked.
 namespace bide::cli {
@@ -34,6 +35,18 @@ struct ReplayOptions {
   bool json = false;
 };
 
-void replay(Sources sources, const ReplayOptions& options);
+void replay(const Sources& sources, const ReplayOptions& options);
+
+struct CompareOptions {
+  std::string trace;
+  trace::Traffic traffic{.players = 20'000, .per_second = 1};  // If there is no trace.
+  std::string queue;
+  std::string wait_cost;
+  double p95_wait_s = 30;
+  std::string html;
+  bool json = false;
+};
+
+void compare(const Sources& sources, const CompareOptions& options);
 
 }  // namespace bide::cli

@@ -4,6 +4,7 @@
 #include <CLI/CLI.hpp>
 #include <fmt/core.h>
 
+#include "bide/base/number_flag.hpp"
 #include "bide/base/version.hpp"
 #include "bide/cli/commands.hpp"
 
@@ -17,6 +18,7 @@ class CommandLine {
     app_.require_subcommand(0, 1);
     add_serve();
     add_replay();
+    add_compare();
     add_checks();
   }
 
@@ -73,6 +75,33 @@ class CommandLine {
     replay.callback([this] { cli::replay(sources_, replay_); });
   }
 
+  void add_compare() {
+    CLI::App& compare = command("compare", "Run every match policy, and choose a wait_cost");
+    auto* trace =
+        compare.add_option("trace", compare_.trace, "CSV with time,id,rating, or JSON Lines");
+    const auto number = [&compare](const char* flag, auto& value, double least, const char* help) {
+      return compare.add_option(flag, value, help)
+          ->check(between(least, 1e7))
+          ->capture_default_str();
+    };
+    compare.add_option("--html", compare_.html, "Also write a report with curves, as one page")
+        ->type_name("FILE");
+    compare.add_option("--queue", compare_.queue, "The queue to report on (the trace's, or duel)");
+    compare.add_option("--wait-cost", compare_.wait_cost, "For the table (the queue's own)")
+        ->type_name("NUMBER");
+    number("--p95-wait", compare_.p95_wait_s, 0, "Find the wait_cost for this many seconds");
+    compare.add_flag("--json", compare_.json, "Print the report as one JSON object");
+
+    trace::Traffic& traffic = compare_.traffic;
+    number("--rate", traffic.per_second, 0.0001, "Without a trace: arrivals a second")
+        ->excludes(trace);
+    number("--spread", traffic.rating_spread, 0, "The ratings' standard deviation")
+        ->excludes(trace);
+    number("--players", traffic.players, 2, "How many arrive")->excludes(trace);
+    number("--seed", traffic.seed, 0, "For other arrivals")->excludes(trace);
+    compare.callback([this] { cli::compare(sources_, compare_); });
+  }
+
   void add_checks() {
     CLI::App& verify =
         *app_.add_subcommand("verify", "Play the papers' worst cases against the policies");
@@ -93,6 +122,7 @@ class CommandLine {
   bool dev_ = false;
   bool json_ = false;
   ReplayOptions replay_;
+  CompareOptions compare_;
 };
 
 }  // namespace

@@ -1,18 +1,20 @@
 #include "bide/cli/report.hpp"
 
 #include <fmt/core.h>
-#include <nlohmann/json.hpp>
 
 #include "bide/base/overloaded.hpp"
 #include "bide/base/text.hpp"
+#include "bide/cli/json.hpp"
 
 namespace bide::cli {
 namespace {
 
-using Json = nlohmann::ordered_json;
-
 std::string terms(const lobby::MatchSettings& match) {
-  return fmt::format(", wait_cost {}", match.wait_cost);
+  std::string text = fmt::format(", wait_cost {}", match.wait_cost);
+  if (match.policy == "window") {
+    text += fmt::format(", initial {}, growth {}, age {}", match.initial, match.growth, match.age);
+  }
+  return text;
 }
 
 std::string terms(const lobby::AssignSettings& assign) {
@@ -28,13 +30,8 @@ std::string terms(const lobby::ScheduleSettings& schedule) {
 
 std::string terms(const lobby::ShareSettings& /*share*/) { return ""; }
 
-// Nothing if there is no optimum, or if it is zero and the value is not.
 std::optional<double> ratio(const Report& report) {
-  if (!report.optimum) return std::nullopt;
-  const double value = report.tally->value();
-  if (value == *report.optimum) return 1;
-  if (*report.optimum == 0) return std::nullopt;
-  return value / *report.optimum;
+  return report.optimum ? lab::ratio(report.tally->value(), *report.optimum) : std::nullopt;
 }
 
 // To three places, without zeros at the end.
@@ -68,13 +65,7 @@ std::string text_of(const lab::Figure& figure) {
 Json json_of(const lab::Figure& figure) {
   const Overloaded convert{
       [](auto number) { return Json(number); },
-      [](const Distribution& values) {
-        return Json{{"mean", values.mean},
-                    {"median", values.median},
-                    {"p95", values.p95},
-                    {"p99", values.p99},
-                    {"max", values.max}};
-      },
+      [](const Distribution& values) { return cli::json_of(values); },
       [](const proto::Cost& cost) {
         return Json{
             {"distance", cost.distance}, {"waiting", cost.waiting}, {"total", cost.total()}};
@@ -119,7 +110,6 @@ std::string to_text(const Report& report) {
 
 std::string to_json(const Report& report) {
   const lab::Tally& tally = *report.tally;
-  const auto times = ratio(report);
   Json json{
       {"queue", report.queue.str()},
       {"kind", report.settings.kind()},
@@ -130,8 +120,8 @@ std::string to_json(const Report& report) {
       {"expired", tally.expired()},
       {"refused", report.refused},
       {"value", tally.value()},
-      {"optimum", report.optimum ? Json(*report.optimum) : Json()},
-      {"ratio", times ? Json(*times) : Json()},
+      {"optimum", json_of(report.optimum)},
+      {"ratio", json_of(ratio(report))},
   };
   for (const lab::Figure& figure : tally.figures()) {
     json[std::string{figure.name}] = json_of(figure);

@@ -80,6 +80,8 @@ void read(Section section, Limits& limits) {
   section.read("remembered_tickets", limits.remembered_tickets, count);
   section.read("remembered_per_player", limits.remembered_per_player, count);
   section.read("remember_s", limits.remember, seconds);
+  section.read("regret_matches", limits.regret_matches, {0, 100'000});
+  section.read("regret_cpu", limits.regret_cpu, {0.001, 1});
   section.read("handshake_s", limits.handshake, seconds);
   section.read("idle_s", limits.idle, seconds);
   section.read("close_s", limits.close, seconds);

@@ -35,6 +35,10 @@ Rules read_match(Section& queue) {
   queue.read("alpha", match.alpha, {0.001, 1000});
   queue.read("beta", match.beta, {1.001, 1000});
   only_for(queue, "mpmd", match.policy, {"alpha", "beta"});
+  queue.read("initial", match.initial, {0, 1e12});
+  queue.read("growth", match.growth, {0, 1e12});
+  queue.read("age", match.age, {"older", "newer"});
+  only_for(queue, "window", match.policy, {"initial", "growth", "age"});
   return match;
 }
 

@@ -27,6 +27,7 @@ Census AssignQueue::census() const {
 }
 
 void AssignQueue::enter(Ticket& ticket, const proto::Join& join) {
+  ledger_.admit(ticket, join);
   claims_.emplace(ticket.serial, Claim{join.placement});
   place(ticket);
 }

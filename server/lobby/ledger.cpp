@@ -40,6 +40,12 @@ Notice& Ledger::tell(const OwnerId& owner, proto::Message message, Audience audi
   return notices_.emplace_back(Notice{std::move(message), audience, owner});
 }
 
+void Ledger::admit(Ticket& ticket, const proto::Join& join,
+                   std::optional<Duration> estimated_wait) {
+  const proto::Queued queued{about(ticket), join.skill, ticket.deadline, estimated_wait};
+  record(ticket, queued, Audience::owner).is_reply = true;
+}
+
 void Ledger::announce(proto::Message decision) {
   tell({}, std::move(decision), Audience::subscribers);
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <utility>
 
@@ -31,6 +32,8 @@ class Ledger {
   Notice& end(Ticket& ticket, proto::Event event, Audience audience = Audience::everyone);
   Notice& tell(const OwnerId& owner, proto::Message message, Audience audience);
 
+  // The first event of every ticket.
+  void admit(Ticket& ticket, const proto::Join& join, std::optional<Duration> estimated_wait = {});
   void announce(proto::Message decision);
   void answer(const Caller& caller, proto::Message message);
   // An event for its owner, which also answers the caller, who may be someone else.

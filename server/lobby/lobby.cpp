@@ -159,8 +159,6 @@ void Lobby::admit(const Caller& caller, const proto::Join& join, Queue& queue) {
       .joined = now,
       .deadline = sooner(deadline(now, queue.timeout()), deadline(now, join.timeout)),
   });
-  const proto::Queued queued{ledger_.about(ticket), join.skill, ticket.deadline};
-  ledger_.record(ticket, queued, Audience::owner).is_reply = true;
   queue.enter(ticket, join);
 }
 

@@ -45,16 +45,23 @@ Refusal MatchQueue::objection(const proto::Join& join) const {
 
 void MatchQueue::enter(Ticket& ticket, const proto::Join& join) {
   const policy::Point point = join.skill.point();
-  auto& pool = pools_.at(point.size() - 1);
-  if (!pool) pool = policy::make_match_policy(settings_, point.size());
-  pool->add(ticket.serial, ticket.joined, point);
+  if (!pools_.contains(point.size())) {
+    pools_.emplace(point.size(), Pool{{settings_.wait_cost, point.size()},
+                                      policy::make_match_policy(settings_, point.size())});
+  }
+  Pool& pool = pools_.at(point.size());
+  const policy::Outlook outlook = pool.history.arrive(ticket.serial, ticket.joined, point);
+  ledger_.admit(ticket, join, outlook.wait);
+  pool.policy->add({ticket.serial, ticket.joined, outlook.reach}, point);
   skills_.emplace(ticket.serial, join.skill);
   seekers_[ticket.player].push_back(&ticket);
 }
 
-void MatchQueue::leave(const Ticket& ticket) {
+void MatchQueue::remove(const Ticket& ticket, bool matched) {
   const auto skill = skills_.extract(ticket.serial);
-  pools_.at(skill.mapped().point().size() - 1)->remove(ticket.serial);
+  Pool& pool = pools_.at(skill.mapped().point().size());
+  pool.policy->remove(ticket.serial);
+  pool.history.leave(ticket.serial, ledger_.now(), matched);
   const auto seeker = seekers_.find(ticket.player);
   std::erase(seeker->second, &ticket);
   if (seeker->second.empty()) seekers_.erase(seeker);
@@ -62,8 +69,8 @@ void MatchQueue::leave(const Ticket& ticket) {
 
 std::optional<policy::Pair> MatchQueue::next_pair() {
   std::optional<policy::Pair> first;
-  for (const auto& pool : pools_) {
-    const auto pair = pool ? pool->next() : std::nullopt;
+  for (const auto& [dimensions, pool] : pools_) {
+    const auto pair = pool.policy->next();
     if (pair && (!first || pair->due < first->due)) first = pair;
   }
   return first;
@@ -81,7 +88,7 @@ void MatchQueue::decide() {
   const auto match = std::make_shared<const proto::Match>(describe(tickets, pair->distance));
 
   for (Ticket* ticket : tickets) {
-    leave(*ticket);
+    remove(*ticket, true);
     ledger_.end(*ticket, proto::Matched{ledger_.about(*ticket), match}, Audience::owner);
   }
   ledger_.announce(proto::Matched{{.time = ledger_.now(), .queue = id()}, match});

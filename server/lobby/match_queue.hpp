@@ -1,15 +1,16 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <memory>
 #include <optional>
 #include <unordered_map>
 #include <vector>
 
-#include "bide/base/limits.hpp"
 #include "bide/lobby/ledger.hpp"
 #include "bide/lobby/queue.hpp"
 #include "bide/lobby/settings.hpp"
+#include "bide/policy/match/history.hpp"
 
 namespace bide::lobby {
 
@@ -25,11 +26,17 @@ class MatchQueue final : public Queue {
   [[nodiscard]] Census census() const override { return {.waiting = skills_.size()}; }
   [[nodiscard]] Refusal objection(const proto::Join& join) const override;
   void enter(Ticket& ticket, const proto::Join& join) override;
-  void leave(const Ticket& ticket) override;
+  void leave(const Ticket& ticket) override { remove(ticket, false); }
   std::optional<Instant> next_due() override;
   void decide() override;
 
  private:
+  struct Pool {
+    policy::History history;
+    std::unique_ptr<policy::MatchPolicy> policy;
+  };
+
+  void remove(const Ticket& ticket, bool matched);
   std::optional<policy::Pair> next_pair();
   [[nodiscard]] proto::Match describe(const std::array<Ticket*, 2>& tickets, double distance);
   void cancel_other_tickets(const PlayerId& player);
@@ -38,7 +45,7 @@ class MatchQueue final : public Queue {
   Ledger& ledger_;
   Seekers& seekers_;
   // Points of different lengths have no distance, so each length has a pool of its own.
-  std::array<std::unique_ptr<policy::MatchPolicy>, Limits::dimensions> pools_;
+  std::map<std::size_t, Pool> pools_;
   std::unordered_map<Serial, proto::Skill> skills_;
 };
 

@@ -32,6 +32,7 @@ class Queue {
 
   // Why this join cannot enter, if it cannot. Its `player` is set.
   [[nodiscard]] virtual Refusal objection(const proto::Join& join) const = 0;
+  // It starts with Ledger::admit().
   virtual void enter(Ticket& ticket, const proto::Join& join) = 0;
   // The ticket was cancelled or has expired.
   virtual void leave(const Ticket& ticket) = 0;

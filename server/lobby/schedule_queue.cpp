@@ -16,6 +16,7 @@ Refusal ScheduleQueue::objection(const proto::Join& join) const {
 }
 
 void ScheduleQueue::enter(Ticket& ticket, const proto::Join& join) {
+  ledger_.admit(ticket, join);
   if (policy::Runs runs = calendar_.runs(join.booking, ledger_.now()); runs.empty()) {
     give_up(ticket);
   } else {

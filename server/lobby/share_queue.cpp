@@ -36,6 +36,7 @@ Refusal ShareQueue::objection(const proto::Join& join) const {
 }
 
 void ShareQueue::enter(Ticket& ticket, const proto::Join& join) {
+  ledger_.admit(ticket, join);
   const auto& [node, listed] = join.links;
   std::vector<Serial> neighbours;
   std::vector<NodeId> absent;

@@ -28,6 +28,10 @@ class Page {
     sample(name, help, MetricType::Gauge).gauge.value = static_cast<double>(value);
   }
 
+  void gauge(const char* name, std::optional<double> value, const char* help) {
+    if (value) gauge(name, *value, help);
+  }
+
   void counter(const char* name, auto value, const char* help) {
     sample(name, help, MetricType::Counter).counter.value = static_cast<double>(value);
   }
@@ -84,14 +88,14 @@ void add_queue(Page& page, const QueueId& id, const QueueScore& score) {
     page.counter("bide_cost_total", cost->total(), "The cost of all matches, in rating points.");
     page.counter("bide_cost_distance_total", cost->distance, "The cost that is distance.");
     page.counter("bide_cost_waiting_total", cost->waiting, "The cost that is waiting.");
+    page.gauge("bide_cost_ratio", figures.cost_ratio,
+               "The cost of the latest matches over the least possible in hindsight.");
   }
   page.counter("bide_tickets_served_total", figures.served, "Tickets that got a server or a slot.");
   page.counter("bide_tickets_unserved_total", figures.unserved, "Tickets that got none.");
   page.counter("bide_warm_ups_total", figures.warm_ups, "Times that a server was told to prepare.");
   page.counter("bide_weight_served_total", figures.weight, "The weight of the slots given out.");
-  if (figures.shared) {
-    page.gauge("bide_shared", *figures.shared, "The sum of the shares that stand.");
-  }
+  page.gauge("bide_shared", figures.shared, "The sum of the shares that stand.");
   if (const auto& servers = figures.servers) {
     for (const auto& [state, count] : {std::pair{"free", servers->free},
                                        {"held", servers->held},

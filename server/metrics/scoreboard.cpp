@@ -24,6 +24,7 @@ proto::QueueMetrics QueueScore::summary() const {
     summary.matches = gaps.count();
     summary.cost = cost;
     summary.mean_gap = gaps.mean();
+    summary.cost_ratio = cost_ratio;
   }
   if (kind == lobby::AssignSettings::kind) summary.warm_ups = warm_ups;
   if (kind == lobby::ScheduleSettings::kind) summary.weight = weight;

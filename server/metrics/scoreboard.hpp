@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <string>
 
 #include "bide/lobby/notice.hpp"
@@ -28,6 +29,7 @@ struct QueueScore {
   Histogram waits_s{wait_buckets_s};
   Histogram gaps{gap_buckets};  // One for each match.
   proto::Cost cost;
+  std::optional<double> cost_ratio;
   std::uint64_t unserved = 0;
   std::uint64_t warm_ups = 0;
   double weight = 0;

@@ -45,14 +45,19 @@ asio::awaitable<metrics::Scoreboard> LobbyThread::scoreboard() {
   return asio::co_spawn(context_, copy, asio::use_awaitable);
 }
 
-void LobbyThread::shut_down() {
-  std::promise<void> done;
-  asio::post(context_, [this, &done] {
-    switchboard_.shut_down(clock_.now());
+void LobbyThread::visit(const std::function<void(Switchboard&)>& act) {
+  std::promise<void> promise;
+  const std::future<void> done = promise.get_future();
+  asio::post(context_, [this, &act, promise = std::move(promise)]() mutable {
+    act(switchboard_);
     deliver_and_rearm();
-    done.set_value();
+    promise.set_value();
   });
-  done.get_future().wait();
+  done.wait();
+}
+
+void LobbyThread::shut_down() {
+  visit([this](Switchboard& switchboard) { switchboard.shut_down(clock_.now()); });
 }
 
 void LobbyThread::join() {

@@ -43,6 +43,9 @@ class LobbyThread {
   void push(Inbound inbound) { inbox_.push(std::move(inbound)); }
   boost::asio::awaitable<metrics::Scoreboard> scoreboard();
 
+  // Runs `act` on the lobby's thread, and blocks until it has.
+  void visit(const std::function<void(Switchboard&)>& act);
+
   // Returns once every connection's last delivery has been handed over.
   void shut_down();
   void join();

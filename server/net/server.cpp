@@ -11,6 +11,7 @@
 #include "bide/base/input_error.hpp"
 #include "bide/net/http.hpp"
 #include "bide/net/io_thread.hpp"
+#include "bide/net/regret_thread.hpp"
 #include "bide/net/task.hpp"
 
 namespace bide::net {
@@ -54,9 +55,10 @@ class Server::Parts {
       : service_{config.limits, guest_roles(config, dev)},
         acceptor_(listen(context_, config.server.listen, dev)),
         endpoint_(acceptor_.local_endpoint()),
-        lobby_(config, [this](Delivery delivery) {
-          threads_[delivery.to.thread]->push(std::move(delivery));
-        }) {
+        lobby_(
+            config,
+            [this](Delivery delivery) { threads_[delivery.to.thread]->push(std::move(delivery)); }),
+        regret_(config, lobby_) {
     for (std::uint32_t i = 0; i < config.server.io_threads; ++i) {
       threads_.push_back(std::make_unique<IoThread>(i, service_, lobby_));
     }
@@ -78,6 +80,7 @@ class Server::Parts {
     lobby_.shut_down();
     for (const auto& thread : threads_) thread->finish();
     for (const auto& thread : threads_) thread->join();
+    regret_.stop();
     lobby_.join();
     spdlog::info("stopped");
   }
@@ -115,6 +118,7 @@ class Server::Parts {
   tcp::endpoint endpoint_;
   LobbyThread lobby_;
   std::vector<std::unique_ptr<IoThread>> threads_;
+  RegretThread regret_;
 };
 
 Server::Server(const config::Config& config, bool dev)

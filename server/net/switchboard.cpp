@@ -28,7 +28,11 @@ Error shutting_down() {
 }  // namespace
 
 Switchboard::Switchboard(const lobby::Queues& queues, const Limits& limits, std::string id_prefix)
-    : lobby_(queues, limits, std::move(id_prefix)), scoreboard_(queues) {}
+    : lobby_(queues, limits, std::move(id_prefix)),
+      scoreboard_(queues),
+      most_recent_matches_(limits.regret_matches) {
+  for (const auto& [id, settings] : queues) recent_matches_.try_emplace(id);
+}
 
 void Switchboard::receive(Instant now, Inbound inbound) {
   // What fell due before now goes to those who were there for it.
@@ -173,6 +177,7 @@ void Switchboard::route_notices(const Call* call) {
   for (lobby::Notice& notice : lobby_.notices()) {
     scoreboard_.add(notice);
     if (notice.is_decision()) {
+      if (const auto* matched = std::get_if<proto::Matched>(&notice.message)) remember(*matched);
       const QueueId& queue = proto::subject_of(notice.message)->queue;
       for (const auto& [id, filter] : decision_subscribers_) {
         if (follows(filter, queue)) send({id, notice.message, {.topic = Topic::decisions}});
@@ -186,6 +191,12 @@ void Switchboard::route_notices(const Call* call) {
     }
   }
   lobby_.notices().clear();
+}
+
+void Switchboard::remember(const proto::Matched& decision) {
+  auto& recent = recent_matches_.at(decision.queue);
+  recent.push_back(decision);
+  if (recent.size() > most_recent_matches_) recent.pop_front();
 }
 
 void Switchboard::reply(const Call& call, proto::Message message) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <map>
 #include <optional>
 #include <string>
@@ -30,6 +31,14 @@ class Switchboard {
 
   const metrics::Scoreboard& scoreboard(Instant now);
 
+  // The window over which a match queue's cost ratio is taken, oldest first.
+  [[nodiscard]] const std::deque<proto::Matched>& recent_matches(const QueueId& queue) const {
+    return recent_matches_.at(queue);
+  }
+  void set_cost_ratio(const QueueId& queue, std::optional<double> ratio) {
+    scoreboard_.queues.at(queue).cost_ratio = ratio;
+  }
+
  private:
   struct Line {
     ConnectionId id;
@@ -55,11 +64,14 @@ class Switchboard {
   void handle(const Call& call, lobby::Command command);
 
   void route_notices(const Call* call = nullptr);
+  void remember(const proto::Matched& decision);
   void reply(const Call& call, proto::Message message);
   void send(Delivery delivery);
 
   lobby::Lobby lobby_;
   metrics::Scoreboard scoreboard_;
+  std::map<QueueId, std::deque<proto::Matched>> recent_matches_;
+  std::size_t most_recent_matches_;
   bool shutting_down_ = false;
 
   std::map<ConnectionId, Line> lines_;

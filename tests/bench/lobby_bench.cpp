@@ -18,6 +18,23 @@ proto::Join join(std::size_t number, std::vector<double> position) {
   return {duel, TicketId{name}, PlayerId{name}, {}, {.position = std::move(position)}};
 }
 
+// One ticket from join to match, among so many arrivals a second.
+void steady(benchmark::State& state, const char* policy, std::size_t dimensions) {
+  Lobby lobby{{{duel, {MatchSettings{{.policy = policy}}}}}, {.remembered_tickets = 1}};
+  Random random{1};
+  std::size_t number = 0;
+  Instant now;
+  const auto arrive = [&] {
+    std::vector<double> position(dimensions);
+    for (double& coordinate : position) coordinate = random.normal(1500, 200);
+    now += from_seconds(random.exponential(static_cast<double>(state.range())));
+    lobby.apply(now, backend, join(++number, std::move(position)));
+    lobby.notices().clear();
+  };
+  while (number < 10'000) arrive();
+  while (state.KeepRunning()) arrive();
+}
+
 // One join and its cancel, while the pool stands at a given size.
 void join_and_cancel(benchmark::State& state, const char* policy, std::size_t dimensions) {
   Lobby lobby{{{duel, {MatchSettings{{.policy = policy}}}}}, {.remembered_tickets = 1}};
@@ -130,14 +147,23 @@ void request_counts(benchmark::internal::Benchmark* row) {
   row->Arg(1000)->Arg(10'000)->Iterations(5000)->Unit(benchmark::kMicrosecond);
 }
 
+void rates(benchmark::internal::Benchmark* row) {
+  row->RangeMultiplier(100)->Range(1, 10'000)->Unit(benchmark::kMicrosecond);
+}
+
 void pool_sizes(benchmark::internal::Benchmark* row) {
   row->RangeMultiplier(10)->Range(1000, 100'000)->Unit(benchmark::kMicrosecond);
 }
 
+BENCHMARK_CAPTURE(steady, adaptive, "adaptive", 1)->Apply(rates);
+BENCHMARK_CAPTURE(steady, adaptive_2d, "adaptive", 2)->Apply(rates);
+BENCHMARK_CAPTURE(steady, adaptive_8d, "adaptive", 8)->Apply(rates);
+BENCHMARK_CAPTURE(join_and_cancel, adaptive, "adaptive", 1)->Apply(pool_sizes);
 BENCHMARK_CAPTURE(join_and_cancel, greedy, "greedy", 1)->Apply(pool_sizes);
 BENCHMARK_CAPTURE(join_and_cancel, mpmd, "mpmd", 1)->Apply(pool_sizes);
 BENCHMARK_CAPTURE(join_and_cancel, greedy_2d, "greedy", 2)->Apply(pool_sizes);
 BENCHMARK_CAPTURE(join_and_cancel, greedy_8d, "greedy", 8)->Apply(pool_sizes);
+BENCHMARK_CAPTURE(crowd, adaptive, "adaptive")->Apply(pool_sizes);
 BENCHMARK_CAPTURE(crowd, greedy, "greedy")->Apply(pool_sizes);
 BENCHMARK_CAPTURE(crowd, mpmd, "mpmd")->Apply(pool_sizes);
 BENCHMARK_CAPTURE(assign, by_name, true)->Apply(pool_sizes);

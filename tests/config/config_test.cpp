@@ -33,6 +33,7 @@ TEST(Config, WithoutQueuesItHasTheDefaultOnes) {
   const Config config = parse("[auth]\nanonymous = true", "f.toml");
   EXPECT_TRUE(config.auth.anonymous);
   EXPECT_EQ(config.server.listen.str(), "127.0.0.1:7400");
+  EXPECT_EQ(match(config, "duel").policy, "adaptive");
   EXPECT_EQ(match(config, "duel").wait_cost, 5);
   EXPECT_EQ(match(config, "duel-mpmd").policy, "mpmd");
 }
@@ -69,9 +70,10 @@ TEST(Config, AWrongValueSaysWhatTheKeyTakes) {
     EXPECT_THAT(complaint(std::string{"queues.a.wait_cost = "} + value),
                 HasSubstr("a number from"));
   }
-  EXPECT_THAT(complaint("queues.a.policy = 'best'"), HasSubstr(R"(mpmd, not the string "best")"));
+  EXPECT_THAT(complaint("queues.a.policy = 'best'"), HasSubstr(R"(window, not the string "best")"));
   EXPECT_THAT(complaint("queues.a.dimensions = 1.5"), HasSubstr("a whole number"));
   EXPECT_THAT(complaint("queues.a.beta = 3"), HasSubstr("is for the policy mpmd"));
+  EXPECT_THAT(complaint("queues.a.growth = 3"), HasSubstr("is for the policy window"));
   EXPECT_THAT(complaint("[[queues]]"), HasSubstr("headed [queues]"));
   EXPECT_THAT(complaint("auth.anonymous = 'yes'"), HasSubstr("true or false"));
   for (const char* value : {"'7400'", "'a:b'", "'a:70000'", "'::1:80'", "':80'"}) {

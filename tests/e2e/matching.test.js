@@ -91,3 +91,41 @@ test("a backend sends a crowd over one connection without waiting for replies", 
   const matched = backend.inbox.filter((message) => message.type === "matched");
   assert.equal(new Set(matched.map((message) => message.player)).size, crowd);
 });
+
+test("the cost ratio follows the latest matches, wherever it is shown", async (t) => {
+  const server = await serve(t, {
+    config: "limits.regret_matches = 2\nqueues.duel = { policy = 'window', initial = 1000, " +
+      "wait_cost = 0.000001 }",
+  });
+  const client = await server.connect();
+  const play = async (...ratings) => {
+    for (const [i, rating] of ratings.entries()) {
+      await client.join({ player: `p${i}`, rating });
+      if (i % 2 === 1) for (let n = 0; n < 2; ++n) await client.next("matched");
+    }
+  };
+  const ratio = async () => (await server.stats()).queues.duel.cost_ratio;
+  assert.equal(await ratio(), undefined);
+
+  // Gaps of 100 and 100, where hindsight has 10 and 10.
+  await play(1000, 1100, 1010, 1110);
+  await until(async () => Math.abs(await ratio() - 10) < 0.001);
+  assert.equal(await server.metric('bide_cost_ratio{queue="duel"}'), await ratio());
+  await play(1000, 1010, 1100, 1110);
+  await until(async () => Math.abs(await ratio() - 1) < 0.001);
+  await client.ask({ type: "subscribe", topics: ["metrics"] }, "subscribed");
+  assert.equal((await client.next("metrics")).queues.duel.cost_ratio, await ratio());
+});
+
+test("queued gives an estimate of the wait once there is something to go on", async (t) => {
+  const client = await (await serve(t)).connect();
+  const estimates = [];
+  for (let pair = 0; pair < 12; ++pair) {
+    estimates.push((await client.join({ player: "ann", rating: 1500 })).estimated_wait_s);
+    await sleep(30);
+    await client.join({ player: "bob", rating: 1500 });
+    for (let n = 0; n < 2; ++n) await client.next("matched");
+  }
+  assert.deepEqual(estimates.slice(0, 8), Array(8).fill(undefined));
+  assert.ok(estimates.at(-1) > 0);
+});

@@ -71,7 +71,8 @@ Command random_command(Random& random) {
 
 RC_GTEST_PROP(Lobby, KeepsItsPromisesWhateverClientsDo, (std::uint64_t seed)) {
   Random random{seed};
-  const Queues queues{{QueueId{"0"}, {MatchSettings{{.policy = "greedy"}}}},
+  const auto policies = policy::match_policy_names();
+  const Queues queues{{QueueId{"0"}, {MatchSettings{{policies[random.below(policies.size())]}}}},
                       {QueueId{"1"}, {MatchSettings{{.policy = "mpmd"}}, 5s}}};
   Lobby lobby{queues, {.remembered_tickets = 8, .remember = 10s}};
   Auditor auditor;

@@ -15,20 +15,22 @@ class NaiveMatcher final : public MatchPolicy {
  public:
   explicit NaiveMatcher(const PairRule& rule) : rule_(rule) {}
 
-  void add(Serial ticket, Instant now, Point point) override {
-    waiting_[ticket] = {{ticket, now}, {point.begin(), point.end()}};
+  void add(const Waiter& ticket, Point point) override {
+    waiting_[ticket.serial] = {ticket, {point.begin(), point.end()}};
   }
 
   void remove(Serial ticket) override { waiting_.erase(ticket); }
 
   std::optional<Pair> next() override {
-    const auto rank = [](const Pair& p) { return std::tie(p.due, p.distance, p.older, p.newer); };
+    const auto rank = [](const Pair& p) { return std::tie(p.due, p.rank, p.older, p.newer); };
     std::optional<Pair> first;
     for (const auto& [older, a] : waiting_) {
       for (const auto& [newer, b] : waiting_) {
         if (older >= newer) continue;
         const double gap = distance(a.point, b.point);
-        const Pair pair{rule_.due(a.waiter, b.waiter, gap), gap, older, newer};
+        const Pair pair{rule_.due(a.waiter, b.waiter, gap),
+                        rule_.rank(Cohort::of(a.waiter), b.waiter, gap), gap, older, newer};
+        if (pair.due == PairRule::never) continue;
         if (!first || rank(pair) < rank(*first)) first = pair;
       }
     }

@@ -7,8 +7,11 @@
 #include <rapidcheck/gtest.h>
 
 #include "bide/base/random.hpp"
+#include "bide/policy/match/adaptive.hpp"
 #include "bide/policy/match/greedy.hpp"
+#include "bide/policy/match/history.hpp"
 #include "bide/policy/match/mpmd.hpp"
+#include "bide/policy/match/window.hpp"
 #include "policy/naive_matcher.hpp"
 
 namespace bide::policy {
@@ -21,6 +24,7 @@ struct Step {
   Instant time;
   std::vector<double> point;
   Serial cancels{};
+  double reach = 0;
 };
 
 using Decisions = std::set<std::tuple<Instant, Serial, Serial>>;
@@ -41,7 +45,7 @@ Decisions play(MatchPolicy& matcher, const std::vector<Step>& steps) {
   for (const Step& step : steps) {
     decide_before(step.time);
     if (!step.point.empty()) {
-      matcher.add(*waiting.insert(Serial{++serial}).first, step.time, step.point);
+      matcher.add({*waiting.insert(Serial{++serial}).first, step.time, step.reach}, step.point);
     } else if (waiting.erase(step.cancels) > 0) {
       matcher.remove(step.cancels);
     }
@@ -60,6 +64,7 @@ std::vector<Step> random_steps(Random& random, std::size_t dimensions) {
   for (std::size_t i = 0; i < steps.size(); ++i) {
     steps[i].time = now += tick * random.below(3);
     steps[i].cancels = Serial{random.below(i + 1)};
+    steps[i].reach = grid * static_cast<double>(random.below(cells)) / 4;
     if (random.below(6) == 0) continue;
     for (std::size_t axis = 0; axis < dimensions; ++axis) {
       steps[i].point.push_back(grid * (static_cast<double>(random.below(cells)) - 3));
@@ -88,6 +93,19 @@ RC_GTEST_PROP(PairMatcher, AgreesWithTheNaiveOneUnderMpmd, (std::uint64_t seed))
   expect_agreement(Mpmd{std::exp(random.normal(1, 2)), 0.5, beta}, random);
 }
 
+RC_GTEST_PROP(PairMatcher, AgreesWithTheNaiveOneUnderAdaptive, (std::uint64_t seed)) {
+  Random random{seed};
+  expect_agreement(Adaptive{std::exp(random.normal(1, 2))}, random);
+}
+
+RC_GTEST_PROP(PairMatcher, AgreesWithTheNaiveOneUnderWindow, (std::uint64_t seed)) {
+  Random random{seed};
+  const auto initial = static_cast<double>(random.below(3) * 25);
+  const auto growth = static_cast<double>(random.below(3) * 10);
+  const auto age = random.below(2) == 0 ? Window::Age::older : Window::Age::newer;
+  expect_agreement(Window{initial, growth, age}, random);
+}
+
 // Counts how often the matcher consults its rule, as a measure of work that needs no clock.
 class Counting final : public PairRule {
  public:
@@ -101,6 +119,9 @@ class Counting final : public PairRule {
     ++looks_;
     return rule_.earliest_due(a, b, gap);
   }
+  [[nodiscard]] double rank(const Cohort& a, const Waiter& b, double gap) const override {
+    return rule_.rank(a, b, gap);
+  }
 
  private:
   const PairRule& rule_;
@@ -112,18 +133,35 @@ void expect_logarithmic_work(Duration apart, double (*rating)(std::size_t)) {
   std::vector<Step> steps;
   steps.reserve(crowd);
   for (std::size_t i = 0; i < crowd; ++i) steps.push_back({Instant{apart * i}, {rating(i)}});
+  // The crowd breaks in on a quiet queue, so its reaches start wide and all differ.
+  History history{5, 1};
+  std::uint64_t serial = 0;
+  for (Duration before = 1000s; before > 0s; before -= 10s) {
+    history.arrive(Serial{++serial}, Instant{-before}, std::array{1500.0});
+  }
+  for (Step& step : steps)
+    step.reach = history.arrive(Serial{++serial}, step.time, step.point).reach;
+
+  const Adaptive adaptive{5};
+  const Window window{50, 10, Window::Age::older};
   const Greedy greedy{5};
   const Mpmd mpmd{5, 0.5, 2};
-  for (const PairRule* rule : std::initializer_list<const PairRule*>{&greedy, &mpmd}) {
+  for (const PairRule* rule :
+       std::initializer_list<const PairRule*>{&adaptive, &window, &greedy, &mpmd}) {
     std::size_t looks = 0;
     PairMatcher matcher{std::make_unique<Counting>(*rule, looks), 1};
     EXPECT_EQ(play(matcher, steps).size(), crowd / 2);
-    EXPECT_LT(looks / crowd, 100U);
+    EXPECT_LT(looks / crowd, 200U);
   }
 }
 
 TEST(PairMatcher, ACrowdAtOneInstantAndRatingIsNotScanned) {
   expect_logarithmic_work(0us, [](std::size_t) { return 1500.0; });
+}
+
+TEST(PairMatcher, ACrowdAtOneInstantAndManyRatingsIsNotScanned) {
+  expect_logarithmic_work(
+      0us, [](std::size_t i) { return static_cast<double>(i * 7919 % 100'003) / 50; });
 }
 
 TEST(PairMatcher, ACrowdThatArrivesInOrderAndWaitsIsNotScanned) {

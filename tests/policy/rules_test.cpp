@@ -1,15 +1,45 @@
 #include <gtest/gtest.h>
 #include <rapidcheck/gtest.h>
 
+#include "bide/base/random.hpp"
+#include "bide/policy/match/adaptive.hpp"
 #include "bide/policy/match/greedy.hpp"
 #include "bide/policy/match/mpmd.hpp"
+#include "bide/policy/match/window.hpp"
 
 namespace bide::policy {
 namespace {
 
 using namespace std::chrono_literals;
 
-Waiter at(Duration time) { return {.arrived = Instant{time}}; }
+Waiter at(Duration time, double reach = 0) { return {.arrived = Instant{time}, .reach = reach}; }
+
+TEST(Adaptive, PairsAtOnceWithinReachAndIsSlowJustBeyondIt) {
+  EXPECT_EQ(Adaptive{5}.due(at(0s, 100), at(0s, 100), 100), Instant{0s});
+  EXPECT_EQ(Adaptive{5}.due(at(0s, 100), at(0s, 100), 110), Instant{20s});
+}
+
+TEST(Adaptive, AnOutlierTakesWhoeverItCanReach) {
+  EXPECT_EQ(Adaptive{5}.due(at(0s, 5), at(0s, 1000), 995), Instant{0s});
+}
+
+RC_GTEST_PROP(Adaptive, TwoAloneWaitAtMostTwiceTheGapOverWaitCost, (std::uint64_t seed)) {
+  Random random{seed};
+  const double wait_cost = std::exp(random.normal(1, 2));
+  const double gap = std::exp(random.normal(4, 2));
+  const Waiter older = at(-1s * random.below(3), 1.2 * gap * random.uniform());
+  const Waiter newer = at(0s, 1.2 * gap * random.uniform());
+  RC_ASSERT(to_seconds(Adaptive{wait_cost}.due(older, newer, gap)) <= (2 * gap / wait_cost) + 1e-6);
+}
+
+TEST(Window, WidensWithTheAgeOfTheChosenTicket) {
+  using enum Window::Age;
+  EXPECT_EQ(Window(50, 10, newer).due(at(0s), at(4s), 50), Instant{4s});
+  EXPECT_EQ(Window(50, 10, newer).due(at(0s), at(4s), 100), Instant{9s});
+  EXPECT_EQ(Window(50, 10, older).due(at(0s), at(4s), 100), Instant{5s});
+  EXPECT_EQ(Window(50, 10, older).due(at(0s), at(9s), 100), Instant{9s});
+  EXPECT_EQ(Window(50, 0, older).due(at(0s), at(9s), 100), PairRule::never);
+}
 
 TEST(Greedy, PairsWhenTheWaitingHasCostAsMuchAsTheGap) {
   EXPECT_EQ(Greedy{5}.due(at(0s), at(4s), 100), Instant{12s});

@@ -21,8 +21,11 @@ std::string line(const Event& event, const std::string& text) {
 }
 
 std::string say(const proto::Queued& queued) {
-  return line(queued,
-              fmt::format("{} waits on ticket {}", queued.player.str(), queued.ticket.str()));
+  std::string text = fmt::format("{} waits on ticket {}", queued.player.str(), queued.ticket.str());
+  if (const auto wait = queued.estimated_wait) {
+    text += fmt::format(", for about {:.1f} s", to_seconds(*wait));
+  }
+  return line(queued, text);
 }
 
 std::string say(const proto::Cancelled& cancelled) {
@@ -118,6 +121,7 @@ std::string say(const proto::Metrics& metrics) {
     if (queue.mean_gap) text += fmt::format(", mean gap {:.1f}", *queue.mean_gap);
     if (queue.mean_wait) text += fmt::format(", mean wait {:.1f} s", to_seconds(*queue.mean_wait));
     if (queue.cost) text += fmt::format(", cost {:.1f}", queue.cost->total());
+    if (queue.cost_ratio) text += fmt::format(", {:.2f} times the optimum", *queue.cost_ratio);
     lines += line(proto::Metrics::type, text);
   }
   return lines;

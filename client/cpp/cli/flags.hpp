@@ -6,24 +6,14 @@
 #include <vector>
 
 #include <CLI/CLI.hpp>
-#include <fmt/core.h>
 
 #include "bide/base/id.hpp"
 #include "bide/base/limits.hpp"
+#include "bide/base/number_flag.hpp"
 #include "bide/base/text.hpp"
 
 // Flags that fill the protocol's own types.
 namespace bide::client {
-
-// CLI11's own range lets "nan" through.
-inline CLI::Validator between(double least, double most) {
-  const auto objection = [least, most](const std::string& text) -> std::string {
-    const auto number = parse_number(text);
-    if (number && *number >= least && *number <= most) return "";
-    return fmt::format("takes a number from {} to {}, not {}", least, most, quote(text));
-  };
-  return {objection, ""};
-}
 
 template <class Tag>
 CLI::Option* add_id(CLI::App& command, const char* flag, Id<Tag>& id, const char* help) {

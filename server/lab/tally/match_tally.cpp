@@ -6,14 +6,17 @@ namespace bide::lab {
 
 void MatchTally::note(const Sighting& sighting) {
   const auto* decision = sighting.as<proto::Matched>();
-  if (decision == nullptr || !sighting.notice.is_decision()) return;
-  cost_ += decision->match->cost;
-  gaps_.push_back(decision->match->cost.distance);
-  for (const auto& team : decision->match->teams) {
+  if (decision != nullptr && sighting.notice.is_decision()) add_match(*decision);
+}
+
+void MatchTally::add_match(const proto::Matched& decision) {
+  cost_ += decision.match->cost;
+  gaps_.push_back(decision.match->cost.distance);
+  for (const auto& team : decision.match->teams) {
     for (const proto::Seat& seat : team) {
       const auto point = seat.skill.point();
       waits_s_.push_back(to_seconds(seat.waited));
-      matched_.push_back({decision->time - seat.waited, {point.begin(), point.end()}});
+      matched_.push_back({decision.time - seat.waited, {point.begin(), point.end()}});
     }
   }
 }

@@ -12,6 +12,8 @@ class MatchTally final : public Tally {
  public:
   explicit MatchTally(const lobby::MatchSettings& settings) : wait_cost_(settings.wait_cost) {}
 
+  void add_match(const proto::Matched& decision);
+
   [[nodiscard]] std::size_t served() const override { return matched_.size(); }
   [[nodiscard]] std::string_view unit() const override { return "in cost"; }
   [[nodiscard]] double value() const override { return cost_.total(); }

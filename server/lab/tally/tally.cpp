@@ -15,6 +15,11 @@ void Tally::add(const Sighting& sighting) {
   note(sighting);
 }
 
+std::optional<double> ratio(double value, double optimum) {
+  if (value == optimum) return 1;
+  return optimum == 0 ? std::nullopt : std::optional{value / optimum};
+}
+
 std::unique_ptr<Tally> make_tally(const lobby::QueueSettings& settings) {
   using Made = std::unique_ptr<Tally>;
   return std::visit(

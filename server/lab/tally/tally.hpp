@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <string_view>
 #include <variant>
 #include <vector>
@@ -55,6 +56,9 @@ class Tally {
   std::size_t cancelled_ = 0;
   std::size_t expired_ = 0;
 };
+
+// Nothing if the optimum alone is zero.
+std::optional<double> ratio(double value, double optimum);
 
 std::unique_ptr<Tally> make_tally(const lobby::QueueSettings& settings);
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "bide/base/time.hpp"
-#include "bide/policy/match/pair_rule.hpp"
+#include "bide/policy/match/waiter.hpp"
 
 namespace bide::policy {
 

@@ -4,12 +4,13 @@
 
 #include "bide/base/time.hpp"
 #include "bide/policy/match/point.hpp"
-#include "bide/policy/serial.hpp"
+#include "bide/policy/match/waiter.hpp"
 
 namespace bide::policy {
 
 struct Pair {
   Instant due;
+  double rank = 0;  // Among pairs that fall due together.
   double distance = 0;
   Serial older{};
   Serial newer{};
@@ -23,7 +24,7 @@ class MatchPolicy {
   virtual ~MatchPolicy() = default;
 
   // Serials rise, and time does not run backwards.
-  virtual void add(Serial ticket, Instant now, Point point) = 0;
+  virtual void add(const Waiter& ticket, Point point) = 0;
   virtual void remove(Serial ticket) = 0;
 
   // The pair that falls due first if nothing else happens. It stays until its tickets are removed.

@@ -19,7 +19,7 @@ Instant Mpmd::earliest_due(const Cohort& older, const Waiter& newer, double dist
   const auto total_wait = static_cast<double>(budget_.wait_for(distance).count());
   const Duration own_share = at_least((total_wait / (1 + beta_) * (1 - 1e-9)) - 1);
   return std::max({budget_.suffices_at(older.oldest, newer, distance),
-                   budgets_balance_at(older.latest_arrival, newer.arrived),
+                   budgets_balance_at(older.newest.arrived, newer.arrived),
                    newer.arrived + own_share});
 }
 

@@ -7,9 +7,9 @@
 
 namespace bide::policy {
 
-void PairMatcher::add(Serial ticket, Instant now, Point point) {
-  Entry& entry = entries_[ticket];
-  entry.leaf = pool_.insert({ticket, now}, point);
+void PairMatcher::add(const Waiter& ticket, Point point) {
+  Entry& entry = entries_[ticket.serial];
+  entry.leaf = pool_.insert(ticket, point);
   plan(entry);
 }
 
@@ -43,12 +43,13 @@ std::optional<Pair> PairMatcher::best_case(Pool::Node node, Pool::Node newer) co
   const Waiter& self = pool_.cohort(newer).oldest;
   Cohort others = pool_.cohort(node);
   if (others.oldest.serial >= self.serial) return std::nullopt;
-  others.latest_arrival = std::min(others.latest_arrival, self.arrived);
+  if (others.newest.serial > self.serial) others.newest = self;
 
   const double gap = distance(pool_.low(newer), pool_.low(node), pool_.high(node));
   const Instant due = pool_.is_leaf(node) ? rule_->due(others.oldest, self, gap)
                                           : rule_->earliest_due(others, self, gap);
-  return Pair{due, gap, others.oldest.serial, self.serial};
+  if (due == PairRule::never) return std::nullopt;
+  return Pair{due, rule_->rank(others, self, gap), gap, others.oldest.serial, self.serial};
 }
 
 // Branch and bound, the more hopeful child first.

@@ -23,25 +23,24 @@ class PairMatcher final : public MatchPolicy {
   PairMatcher(std::unique_ptr<const PairRule> rule, std::size_t dimensions)
       : rule_(std::move(rule)), pool_(dimensions) {}
 
-  void add(Serial ticket, Instant now, Point point) override;
+  void add(const Waiter& ticket, Point point) override;
   void remove(Serial ticket) override;
   std::optional<Pair> next() override;
 
  private:
-  // The earlier pair, then the nearer, then the older. Either ticket's age could be compared first
-  // and the same pairs would form. Taking the newer's means that in a crowd at one point, where
-  // every plan names the oldest, a match leaves two plans to mend and not all of them.
+  // The earlier pair, then the lower rank, then the older. Either ticket's age could be compared
+  // first and the same pairs would form. Taking the newer's means that in a crowd at one point,
+  // where every plan names the oldest, a match leaves two plans to mend and not all of them.
   struct Precedes {
     bool operator()(const Pair& a, const Pair& b) const {
-      return std::tie(a.due, a.distance, a.newer, a.older) <
-             std::tie(b.due, b.distance, b.newer, b.older);
+      return std::tie(a.due, a.rank, a.newer, a.older) < std::tie(b.due, b.rank, b.newer, b.older);
     }
   };
   using Plans = std::set<Pair, Precedes>;
 
   struct Entry {
     Pool::Node leaf{};
-    Plans::iterator plan;  // plans_.end() if no older ticket waits.
+    Plans::iterator plan;  // plans_.end() if no older ticket will ever do.
   };
 
   void plan(Entry& entry);

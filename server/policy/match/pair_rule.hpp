@@ -1,32 +1,18 @@
 #pragma once
 
 #include "bide/base/time.hpp"
-#include "bide/policy/serial.hpp"
+#include "bide/policy/match/waiter.hpp"
 
 namespace bide::policy {
-
-// What a rule knows of a ticket.
-struct Waiter {
-  Serial serial{};
-  Instant arrived;
-};
-
-// What a rule knows of several tickets at once.
-struct Cohort {
-  Waiter oldest;
-  Instant latest_arrival;
-
-  bool operator==(const Cohort& other) const {
-    return oldest.serial == other.oldest.serial && latest_arrival == other.latest_arrival;
-  }
-};
 
 // A rule under which the instant a pair falls due depends on those two tickets alone.
 class PairRule {
  public:
+  static constexpr Instant never = Instant::max();
+
   virtual ~PairRule() = default;
 
-  // Never before `newer` arrived.
+  // Not before `newer` arrived.
   [[nodiscard]] virtual Instant due(const Waiter& older, const Waiter& newer,
                                     double distance) const = 0;
 
@@ -34,6 +20,13 @@ class PairRule {
   // is, the less of the pool a search visits.
   [[nodiscard]] virtual Instant earliest_due(const Cohort& older, const Waiter& newer,
                                              double distance) const = 0;
+
+  // Of pairs that fall due together, the least goes first. It is no more for a cohort than for any
+  // member that is at least this far away.
+  [[nodiscard]] virtual double rank(const Cohort& /*older*/, const Waiter& /*newer*/,
+                                    double distance) const {
+    return distance;
+  }
 };
 
 }  // namespace bide::policy

@@ -10,15 +10,23 @@
 namespace bide::policy {
 
 struct MatchParameters {
-  std::string policy = "greedy";
+  std::string policy = "adaptive";
   double wait_cost = 5;
 
   // For mpmd. These are the values of the paper's theorem 8.
   double alpha = 0.5;
   double beta = 2;
+
+  // For window.
+  double initial = 50;
+  double growth = 10;  // A second.
+  std::string age = "older";
 };
 
 std::vector<std::string> match_policy_names();
+
+// Whether the policy reads Waiter::reach.
+bool uses_reach(const MatchParameters& parameters);
 
 std::unique_ptr<MatchPolicy> make_match_policy(const MatchParameters& parameters,
                                                std::size_t dimensions);

@@ -48,7 +48,7 @@ std::size_t Pool::digit_of(Node leaf, Digit digit) const {
 Pool::Node Pool::insert(const Waiter& waiter, Point point) {
   check(point.size() == dimensions_, "a point has the pool's dimensions");
   const Node leaf = allocate();
-  links_[leaf].cohort = {.oldest = waiter, .latest_arrival = waiter.arrived};
+  links_[leaf].cohort = Cohort::of(waiter);
   std::ranges::copy(point, &corners_[offset(leaf)]);
   std::ranges::copy(point, &corners_[offset(leaf) + dimensions_]);
   if (root_ == none) return root_ = leaf;
@@ -118,9 +118,7 @@ bool Pool::summarise(Node node) {
     update(corners_[offset(node) + axis], std::min(low(a)[axis], low(b)[axis]));
     update(corners_[offset(node) + dimensions_ + axis], std::max(high(a)[axis], high(b)[axis]));
   }
-  update(links_[node].cohort,
-         Cohort{std::ranges::min(cohort(a).oldest, cohort(b).oldest, {}, &Waiter::serial),
-                std::max(cohort(a).latest_arrival, cohort(b).latest_arrival)});
+  update(links_[node].cohort, Cohort::of(cohort(a), cohort(b)));
   return changed;
 }
 

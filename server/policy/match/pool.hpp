@@ -7,12 +7,12 @@
 #include <optional>
 #include <vector>
 
-#include "bide/policy/match/pair_rule.hpp"
 #include "bide/policy/match/point.hpp"
+#include "bide/policy/match/waiter.hpp"
 
 namespace bide::policy {
 
-// The waiting tickets, arranged so that a search can rule out most of them unseen.
+// Tickets, arranged so that a search can rule out most of them unseen.
 //
 // It is a binary radix tree over the interleaved bits of the coordinates, followed by those of the
 // serial. So each node halves the widest side of its cell, tickets at one point are split by age,

@@ -1,0 +1,135 @@
+#include "bide/cli/comparison_report.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "bide/cli/json.hpp"
+#include "bide/web/pages.hpp"
+
+namespace bide::cli {
+namespace {
+
+using Kind = lab::Entrant::Kind;
+
+// Three digits, or all of them before the point.
+std::string figure(double number) {
+  const int whole_digits = number > 0 ? static_cast<int>(std::floor(std::log10(number))) + 1 : 3;
+  return fmt::format("{:.{}f}", number, std::clamp(3 - whole_digits, 0, 6));
+}
+
+std::string summary(const ComparisonReport& report) {
+  const double seconds = to_seconds(report.span);
+  if (seconds == 0) return fmt::format("{} tickets at one instant", report.tickets);
+  return fmt::format("{} tickets, {} a second", report.tickets,
+                     figure(static_cast<double>(report.tickets - 1) / seconds));
+}
+
+std::string remark(const lab::Entrant& entrant) {
+  if (entrant.kind == Kind::optimum) return "the exact best in hindsight";
+  if (const auto& window = entrant.window) {
+    return fmt::format("tuned in hindsight: initial {}, growth {}, age {}", window->initial,
+                       window->growth, window->age);
+  }
+  if (entrant.kind == Kind::policy) return "";
+  const std::size_t stranded = entrant.outcome.stranded;
+  return "a model" + (stranded == 0 ? "" : fmt::format("; {} stranded to the end", stranded));
+}
+
+std::string advice(const lab::Comparison& comparison) {
+  const auto& [parameters, outcome] = comparison.advice;
+  const double target = comparison.question.p95_wait_s;
+  if (!comparison.target_is_met()) {
+    return fmt::format(
+        "No wait_cost gives a 95th-percentile wait of {} s: players arrive too seldom. Pairing "
+        "whoever comes gives {} s, and a mean gap of {}.",
+        target, figure(outcome.wait_s.p95), figure(outcome.gap.mean));
+  }
+  return fmt::format(
+      "For a 95th-percentile wait of {} s, set wait_cost = {}. That gives {} s, and a mean gap of "
+      "{}.",
+      target, parameters.wait_cost, figure(outcome.wait_s.p95), figure(outcome.gap.mean));
+}
+
+std::vector<std::string> findings(const lab::Comparison& comparison) {
+  std::vector<std::string> sentences{advice(comparison)};
+  if (const auto& equal = comparison.at_lichess_gap) {
+    const lab::Outcome& model = comparison.find("lichess")->outcome;
+    sentences.push_back(fmt::format(
+        "At the Lichess model's mean gap of {}, adaptive's mean wait is {} s (wait_cost = {}) and "
+        "the model's is {} s.",
+        figure(model.gap.mean), figure(equal->outcome.wait_s.mean), equal->parameters.wait_cost,
+        figure(model.wait_s.mean)));
+  }
+  return sentences;
+}
+
+Json json_of(const lab::Heat& heat) {
+  constexpr std::array kinds{"optimum", "policy", "model"};
+  Json rows = Json::array();
+  for (const lab::Entrant& entrant : heat.entrants) {
+    Json row{{"name", entrant.name},
+             {"kind", kinds.at(static_cast<std::size_t>(entrant.kind))},
+             {"ratio", cli::json_of(heat.ratio(entrant))},
+             {"cost_per_match", entrant.outcome.cost_per_match(heat.wait_cost)},
+             {"gap", cli::json_of(entrant.outcome.gap)},
+             {"wait_s", cli::json_of(entrant.outcome.wait_s)},
+             {"stranded", entrant.outcome.stranded},
+             {"remark", remark(entrant)}};
+    if (const auto& window = entrant.window) {
+      row.update({{"initial", window->initial}, {"growth", window->growth}, {"age", window->age}});
+    }
+    rows.push_back(std::move(row));
+  }
+  return {{"wait_cost", heat.wait_cost}, {"rows", rows}};
+}
+
+Json json_of(const lab::Tuned& tuned) {
+  return {{"wait_cost", tuned.parameters.wait_cost},
+          {"gap", cli::json_of(tuned.outcome.gap)},
+          {"wait_s", cli::json_of(tuned.outcome.wait_s)}};
+}
+
+}  // namespace
+
+std::string to_text(const ComparisonReport& report) {
+  const lab::Heat& table = report.comparison.table;
+  std::string text =
+      fmt::format("{}: {}, at wait_cost {}\n\n", report.title, summary(report), table.wait_cost);
+  const auto add_row = [&text](const auto&... cells) {
+    text += fmt::format(fmt::runtime("{:<9}{:>8}{:>10}{:>13}{:>12}  {}"), cells...);
+    text.erase(text.find_last_not_of(' ') + 1) += '\n';
+  };
+  add_row("", "ratio", "mean gap", "mean wait s", "p95 wait s", "");
+  for (const lab::Entrant& entrant : table.entrants) {
+    const auto ratio = table.ratio(entrant);
+    const lab::Outcome& outcome = entrant.outcome;
+    add_row(entrant.name, ratio ? fmt::format("{:.3f}", *ratio) : "-", figure(outcome.gap.mean),
+            figure(outcome.wait_s.mean), figure(outcome.wait_s.p95), remark(entrant));
+  }
+  text += '\n';
+  for (const std::string& sentence : findings(report.comparison)) text += sentence + '\n';
+  for (const std::string& sentence : report.notes) text += sentence + '\n';
+  return text;
+}
+
+std::string to_json(const ComparisonReport& report) {
+  const lab::Comparison& comparison = report.comparison;
+  Json json{{"title", report.title}, {"summary", summary(report)}, {"tickets", report.tickets}};
+  json.update(json_of(comparison.table));
+  json["advice"] = json_of(comparison.advice);
+  json["advice"].update(
+      {{"p95_wait_s", comparison.question.p95_wait_s}, {"met", comparison.target_is_met()}});
+  json["at_lichess_gap"] = comparison.at_lichess_gap ? json_of(*comparison.at_lichess_gap) : Json();
+  json["curves"] = Json::array();
+  for (const lab::Heat& heat : comparison.curves) json["curves"].push_back(json_of(heat));
+  json["findings"] = findings(comparison);
+  json["notes"] = report.notes;
+  return json.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+std::string to_html(const ComparisonReport& report) { return web::report_page(to_json(report)); }
+
+}  // namespace bide::cli

@@ -1,0 +1,49 @@
+#include "bide/cli/traced_queue.hpp"
+
+#include <set>
+#include <utility>
+#include <vector>
+
+#include <fmt/core.h>
+
+#include "bide/base/input_error.hpp"
+#include "bide/base/text.hpp"
+
+namespace bide::cli {
+namespace {
+
+QueueId choose_queue(const trace::Trace& trace, const lobby::Queues& queues, QueueId asked) {
+  std::vector<std::string> names;
+  for (const auto& [id, settings] : queues) names.push_back(id.str());
+  if (queues.contains(asked)) return asked;
+  if (!asked.empty()) {
+    throw InputError(fmt::format("--queue takes {}, not {}", one_of(names), quote(asked.str())));
+  }
+
+  // Replay itself objects to a queue that does not exist, and gives the line.
+  std::set<std::string> joined;
+  for (const trace::Entry& entry : trace.entries) {
+    const auto* join = std::get_if<proto::Join>(&entry.request);
+    if (join != nullptr && queues.contains(join->queue)) joined.insert(join->queue.str());
+  }
+  if (!joined.empty()) names.assign(joined.begin(), joined.end());
+  if (names.size() == 1) return QueueId{names.front()};
+  if (QueueId duel{"duel"}; joined.empty() && queues.contains(duel)) return duel;
+  throw InputError(fmt::format("choose the queue to report on: --queue takes {}", one_of(names)));
+}
+
+}  // namespace
+
+TracedQueue::TracedQueue(trace::Trace given, Sources configured, const std::string& asked)
+    : trace(std::move(given)), sources(std::move(configured)) {
+  for (const auto& note : trace.notes) fmt::print(stderr, "bide: {}: {}\n", trace.name, note);
+  queue = choose_queue(trace, config::load(sources.file, sources.overrides).queues, QueueId{asked});
+  trace::default_queue(trace, queue);
+}
+
+void TracedQueue::override(std::string_view key, const std::string& text, const char* flag) {
+  if (text.empty()) return;
+  sources.overrides.set(fmt::format("queues.{}.{}", queue.str(), key), text, flag);
+}
+
+}  // namespace bide::cli

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "bide/base/progress.hpp"
+#include "bide/lobby/settings.hpp"
+#include "bide/proto/events.hpp"
+
+namespace bide::lab {
+
+// What these matches cost, over the least that pairing the same tickets could have cost in
+// hindsight. Nothing if that least is zero and their cost is not.
+std::optional<double> cost_ratio(std::span<const proto::Matched> matches,
+                                 const lobby::MatchSettings& settings,
+                                 const Progress& progress = no_progress);
+
+}  // namespace bide::lab

@@ -1,0 +1,74 @@
+#include "bide/net/regret_thread.hpp"
+
+#include <exception>
+#include <vector>
+
+#include <spdlog/spdlog.h>
+
+#include "bide/base/text.hpp"
+#include "bide/lab/regret.hpp"
+
+namespace bide::net {
+namespace {
+
+using std::chrono::steady_clock;
+
+struct Stopped : std::exception {};
+
+}  // namespace
+
+RegretThread::RegretThread(const config::Config& config, LobbyThread& lobby)
+    : lobby_(lobby), share_of_a_core_(config.limits.regret_cpu) {
+  for (const auto& [id, queue] : config.queues) {
+    if (const auto* match = std::get_if<lobby::MatchSettings>(&queue.rules)) queues_[id] = {*match};
+  }
+  if (config.limits.regret_matches == 0) return;
+  thread_ = std::jthread{[this](const std::stop_token& stop) { run(stop); }};
+}
+
+void RegretThread::stop() {
+  thread_.request_stop();
+  if (thread_.joinable()) thread_.join();
+}
+
+void RegretThread::run(const std::stop_token& stop) {
+  while (!stop.stop_requested()) {
+    rest(std::chrono::seconds{1}, stop);
+    for (auto& [id, queue] : queues_) {
+      // Time on the clock is never less than time on a core, so this errs towards resting.
+      const auto started = steady_clock::now();
+      update(id, queue, stop);
+      rest((steady_clock::now() - started) * ((1 / share_of_a_core_) - 1), stop);
+    }
+  }
+}
+
+void RegretThread::update(const QueueId& id, Watched& queue, const std::stop_token& stop) {
+  std::vector<proto::Matched> matches;
+  lobby_.visit([&](const Switchboard& switchboard) {
+    const auto& recent = switchboard.recent_matches(id);
+    if (recent.empty() || recent.back().match->id == queue.latest) return;
+    matches.assign(recent.begin(), recent.end());
+  });
+  if (matches.empty()) return;
+  queue.latest = matches.back().match->id;
+
+  std::optional<double> ratio;
+  try {
+    ratio = lab::cost_ratio(matches, queue.settings, [&](auto&&... /*progress*/) {
+      if (stop.stop_requested()) throw Stopped{};
+    });
+  } catch (const Stopped&) {
+    return;
+  } catch (const std::exception& error) {
+    spdlog::warn("no cost ratio for the queue {}: {}", quote(id.str()), error.what());
+  }
+  lobby_.visit([&](Switchboard& switchboard) { switchboard.set_cost_ratio(id, ratio); });
+}
+
+void RegretThread::rest(std::chrono::duration<double> span, const std::stop_token& stop) {
+  std::unique_lock lock{mutex_};
+  alarm_.wait_for(lock, stop, duration_cast<steady_clock::duration>(span), [] { return false; });
+}
+
+}  // namespace bide::net

@@ -1,0 +1,44 @@
+#include "bide/policy/match/adaptive.hpp"
+
+#include <algorithm>
+
+// The constants were chosen on generated traffic, over rates from 0.03 to 30 a second. The cost is
+// flat around each of them.
+namespace bide::policy {
+namespace {
+
+// The wider of the two, for an outlier needs whoever it can get. Where they are alike the
+// difference is mostly noise, and the narrower gets a say.
+double joint_reach(double a, double b) {
+  const auto [narrower, wider] = std::minmax(a, b);
+  return wider == 0 ? 0 : wider - (0.4 * (wider - narrower) * (narrower / wider));
+}
+
+// The cost of waiting, in rating points, after which a gap just out of reach is taken anyway.
+double near_miss(double distance, double reach) { return 20 * (distance - reach); }
+
+// The same for any gap. A typical wait costs a fraction of the reach, so by then the arrivals that
+// the reach counted on have stopped. The lesser of the two is never over 4 times the distance.
+double drought(double distance, double reach) { return (distance / 3) + (4 * reach); }
+
+}  // namespace
+
+Instant Adaptive::due(const Waiter& older, const Waiter& newer, double distance) const {
+  const double reach = joint_reach(older.reach, newer.reach);
+  return budget_.suffices_at(older, newer,
+                             std::min(near_miss(distance, reach), drought(distance, reach)));
+}
+
+Instant Adaptive::earliest_due(const Cohort& older, const Waiter& newer, double distance) const {
+  const double most = std::max(older.widest_reach, newer.reach);
+  const double least = 0.89 * newer.reach;  // A joint reach is at least 0.9 of either.
+  return budget_.suffices_at(older.oldest, newer,
+                             std::min(near_miss(distance, most), drought(distance, least)));
+}
+
+// The gap as a share of the reach, so a ticket that is hard to place gets a partner that two want.
+double Adaptive::rank(const Cohort& older, const Waiter& newer, double distance) const {
+  return distance / (older.widest_reach + newer.reach + 1e-9);
+}
+
+}  // namespace bide::policy

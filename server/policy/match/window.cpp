@@ -1,0 +1,18 @@
+#include "bide/policy/match/window.hpp"
+
+#include <algorithm>
+
+namespace bide::policy {
+
+Instant Window::due(const Waiter& older, const Waiter& newer, double distance) const {
+  if (distance <= initial_) return newer.arrived;
+  if (growth_per_second_ == 0) return never;
+  const Duration age = at_least((distance - initial_) * 1e6 / growth_per_second_);
+  return std::max(newer.arrived, (age_ == Age::older ? older : newer).arrived + age);
+}
+
+Instant Window::earliest_due(const Cohort& older, const Waiter& newer, double distance) const {
+  return due(older.oldest, newer, distance);
+}
+
+}  // namespace bide::policy

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <cstdint>
+
+#include "bide/policy/match/pair_rule.hpp"
+
+namespace bide::policy {
+
+// What other matchmakers have you configure: a pair is made once its gap is at most
+// initial + growth * age.
+class Window final : public PairRule {
+ public:
+  // Whose age counts. By the newer's, the gap must suit both tickets.
+  enum class Age : std::uint8_t { older, newer };
+
+  Window(double initial, double growth_per_second, Age age)
+      : initial_(initial), growth_per_second_(growth_per_second), age_(age) {}
+
+  [[nodiscard]] Instant due(const Waiter& older, const Waiter& newer,
+                            double distance) const override;
+  [[nodiscard]] Instant earliest_due(const Cohort& older, const Waiter& newer,
+                                     double distance) const override;
+
+ private:
+  double initial_;
+  double growth_per_second_;
+  Age age_;
+};
+
+}  // namespace bide::policy

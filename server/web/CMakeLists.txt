@@ -1,0 +1,5 @@
+bide_library(web SOURCES pages.cpp)
+bide_embed(web chart_js ${CHART_JS})
+bide_embed(web report_css report.css)
+bide_embed(web report_html report.html)
+bide_embed(web report_js report.js)

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+#include "bide/base/random.hpp"
+#include "bide/lab/optimum/space_time.hpp"
+
+// Traffic that could fool a policy that learns. Tests and bide-match-study share it.
+namespace bide::lab {
+
+inline std::vector<double> normal_rating(Random& random) {
+  return {std::round(random.normal(1500, 250))};
+}
+
+struct Scenario {
+  std::string_view name;
+  double first_rate = 1;   // Arrivals a second.
+  double second_rate = 1;  // The two take turns.
+  std::size_t turn = 3000;
+  std::vector<double> (*point)(Random&) = normal_rating;
+  Duration batch{1};  // Arrivals are held back to multiples of this.
+
+  [[nodiscard]] std::vector<Arrival> arrivals(std::size_t count, std::uint64_t seed) const {
+    Random random{seed};
+    std::vector<Arrival> arrivals;
+    Duration now{};
+    for (std::size_t i = 0; i < count; ++i) {
+      now += from_seconds(random.exponential(i / turn % 2 == 0 ? first_rate : second_rate));
+      arrivals.push_back({Instant{now / batch * batch}, point(random)});
+    }
+    return arrivals;
+  }
+};
+
+inline std::vector<Scenario> hard_scenarios() {
+  const auto two_peaks = [](Random& random) -> std::vector<double> {
+    const double peak = random.below(2) == 0 ? 1000 : 2000;
+    return {std::round(random.normal(peak, 80))};
+  };
+  const auto many_new = [](Random& random) {
+    return random.below(3) == 0 ? std::vector{1500.0} : normal_rating(random);
+  };
+  const auto plane = [](Random& random) -> std::vector<double> {
+    return {random.normal(1500, 250), random.normal(0, 100)};
+  };
+  return {
+      {"the rate jumps from 0.3 to 30", 0.3, 30},
+      {"the rate drops from 30 to 0.3", 30, 0.3},
+      {"it does both, every 500 arrivals", 0.3, 30, 500},
+      {.name = "two peaks of ratings", .point = two_peaks},
+      {.name = "a third at the starting rating", .point = many_new},
+      {.name = "two dimensions", .point = plane},
+      {"30 a second, in one batch a second", 30, 30, 3000, normal_rating, std::chrono::seconds{1}},
+  };
+}
+
+}  // namespace bide::lab

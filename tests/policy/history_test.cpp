@@ -1,0 +1,114 @@
+#include "bide/policy/match/history.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include <gtest/gtest.h>
+#include <rapidcheck/gtest.h>
+
+#include "bide/base/random.hpp"
+
+namespace bide::policy {
+namespace {
+
+using namespace std::chrono_literals;
+
+// The slow twin: it scores every remembered arrival on every lap, and sorts them all.
+double naive_reach(const std::vector<std::vector<double>>& past, Point point, double spacing_cost) {
+  const std::size_t kept = std::min(past.size(), History::capacity);
+  std::vector<double> scores;
+  for (std::size_t age = 0; age < kept * History::witnesses; ++age) {
+    scores.push_back(distance(point, past[past.size() - 1 - (age % kept)]) +
+                     ((static_cast<double>(age) + 0.5) * spacing_cost / History::witnesses));
+  }
+  std::ranges::nth_element(scores, scores.begin() + History::witnesses - 1);
+  return scores[History::witnesses - 1];
+}
+
+void expect_the_naive_reach(Random& random, std::size_t arrivals) {
+  const std::size_t dimensions = std::array{1, 1, 2, 8}.at(random.below(4));
+  const double wait_cost = std::exp(random.normal(1, 3));
+  const std::size_t cells = std::array{1, 5, 3000}.at(random.below(3));
+  History history{wait_cost, dimensions};
+  Tempo tempo;
+  std::vector<std::vector<double>> past;
+  Instant now;
+  while (past.size() < arrivals) {
+    now += 7ms * random.below(4);
+    std::vector<double> point(dimensions);
+    for (double& coordinate : point) coordinate = static_cast<double>(random.below(cells));
+    const double reach = history.arrive(Serial{past.size()}, now, point).reach;
+    const auto spacing = tempo.arrive(now);
+    if (past.size() + 1 == arrivals) {
+      const double expected = spacing ? naive_reach(past, point, *spacing * wait_cost) : 0;
+      RC_ASSERT(std::abs(reach - expected) <= 1e-12 * expected);
+    }
+    past.push_back(point);
+  }
+}
+
+RC_GTEST_PROP(History, AgreesWithTheNaiveOne, (std::uint64_t seed)) {
+  Random random{seed};
+  expect_the_naive_reach(random,
+                         random.below(100) == 0 ? History::capacity + 500 : random.below(150));
+}
+
+// With r arrivals a second in each unit of a line, wait_cost = r * reach^2.
+TEST(History, SolvesTheEquationOfReach) {
+  Random random{1};
+  History history{5, 1};
+  Instant now;
+  double sum = 0;
+  for (std::uint64_t i = 0; i < 20'000; ++i) {
+    now += from_seconds(random.exponential(20));
+    sum += history.arrive(Serial{i}, now, std::array{1000 * random.uniform()}).reach;
+  }
+  EXPECT_NEAR(sum / 20'000, std::sqrt(5 / 0.02), 0.4);
+}
+
+// One arrives each second, and ends after half of one.
+std::optional<Duration> wait_after(std::uint64_t arrivals, std::uint64_t one_in_so_many_matched) {
+  History history{5, 1};
+  for (std::uint64_t i = 0; i < arrivals; ++i) {
+    history.arrive(Serial{i}, Instant{1s * i}, std::array{1500.0});
+    history.leave(Serial{i}, Instant{1s * i} + 500ms, i % one_in_so_many_matched == 0);
+  }
+  return history.arrive(Serial{arrivals}, Instant{1s * arrivals}, std::array{1500.0}).wait;
+}
+
+TEST(History, EstimatesAWaitOnlyOnceThereAreMatchesToGoOn) {
+  EXPECT_EQ(wait_after(16, 1), std::nullopt);
+  EXPECT_EQ(wait_after(17, 1), 500ms);
+  EXPECT_EQ(wait_after(1000, 1000), std::nullopt);
+}
+
+TEST(History, ThoseWhoGaveUpLengthenTheEstimate) { EXPECT_EQ(wait_after(1000, 2), 1s); }
+
+double spacing_after(Tempo& tempo, Instant& now, std::size_t arrivals, Duration apart) {
+  double spacing = 0;
+  for (std::size_t i = 0; i < arrivals; ++i) spacing = tempo.arrive(now += apart).value_or(0);
+  return spacing;
+}
+
+TEST(Tempo, FollowsAHundredfoldChangeWithinAFewArrivals) {
+  Tempo tempo;
+  Instant now;
+  EXPECT_DOUBLE_EQ(spacing_after(tempo, now, 1000, 3s), 3);
+  EXPECT_DOUBLE_EQ(spacing_after(tempo, now, 4, 30ms), 0.03);
+  EXPECT_DOUBLE_EQ(spacing_after(tempo, now, 1000, 30ms), 0.03);
+  EXPECT_GT(spacing_after(tempo, now, 4, 3s), 0.7);
+}
+
+TEST(Tempo, IsNotFooledByBatches) {
+  Tempo tempo;
+  Instant now;
+  for (int batch = 0; batch < 300; ++batch) {
+    now += 995ms;
+    const double spacing = spacing_after(tempo, now, 50, 100us);
+    EXPECT_NEAR(spacing, batch == 0 ? 0 : 0.02, batch < 10 ? 0.01 : 0.002);
+  }
+}
+
+}  // namespace
+}  // namespace bide::policy
