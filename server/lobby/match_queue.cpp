@@ -50,18 +50,18 @@ void MatchQueue::enter(Ticket& ticket, const proto::Join& join) {
                                       policy::make_match_policy(settings_, point.size())});
   }
   Pool& pool = pools_.at(point.size());
-  const policy::Outlook outlook = pool.history.arrive(ticket.serial, ticket.joined, point);
-  ledger_.admit(ticket, join, outlook.wait);
-  pool.policy->add({ticket.serial, ticket.joined, outlook.reach}, point);
-  skills_.emplace(ticket.serial, join.skill);
+  const double reach = pool.history.arrive(ticket.joined, point);
+  ledger_.admit(ticket, join, pool.waits.at(reach));
+  pool.policy->add({ticket.serial, ticket.joined, reach}, point);
+  waiting_.emplace(ticket.serial, Waiting{join.skill, reach});
   seekers_[ticket.player].push_back(&ticket);
 }
 
 void MatchQueue::remove(const Ticket& ticket, bool matched) {
-  const auto skill = skills_.extract(ticket.serial);
-  Pool& pool = pools_.at(skill.mapped().point().size());
+  const auto [skill, reach] = std::move(waiting_.extract(ticket.serial).mapped());
+  Pool& pool = pools_.at(skill.point().size());
   pool.policy->remove(ticket.serial);
-  pool.history.leave(ticket.serial, ledger_.now(), matched);
+  pool.waits.learn(reach, ledger_.waited(ticket), matched);
   const auto seeker = seekers_.find(ticket.player);
   std::erase(seeker->second, &ticket);
   if (seeker->second.empty()) seekers_.erase(seeker);
@@ -100,7 +100,7 @@ proto::Match MatchQueue::describe(const std::array<Ticket*, 2>& tickets, double 
   Duration waited{};
   for (const Ticket* ticket : tickets) {
     const Duration wait = ledger_.waited(*ticket);
-    match.teams.push_back({{ticket->player, ticket->id, skills_.at(ticket->serial), wait}});
+    match.teams.push_back({{ticket->player, ticket->id, waiting_.at(ticket->serial).skill, wait}});
     waited += wait;
   }
   match.cost = {.distance = distance, .waiting = settings_.wait_cost * to_seconds(waited)};

@@ -11,6 +11,7 @@
 #include "bide/lobby/queue.hpp"
 #include "bide/lobby/settings.hpp"
 #include "bide/policy/match/history.hpp"
+#include "bide/policy/match/wait_forecast.hpp"
 
 namespace bide::lobby {
 
@@ -23,7 +24,7 @@ class MatchQueue final : public Queue {
   MatchQueue(QueueId id, Duration timeout, MatchSettings settings, Ledger& ledger,
              Seekers& seekers);
 
-  [[nodiscard]] Census census() const override { return {.waiting = skills_.size()}; }
+  [[nodiscard]] Census census() const override { return {.waiting = waiting_.size()}; }
   [[nodiscard]] Refusal objection(const proto::Join& join) const override;
   void enter(Ticket& ticket, const proto::Join& join) override;
   void leave(const Ticket& ticket) override { remove(ticket, false); }
@@ -34,6 +35,12 @@ class MatchQueue final : public Queue {
   struct Pool {
     policy::History history;
     std::unique_ptr<policy::MatchPolicy> policy;
+    policy::WaitForecast waits;
+  };
+
+  struct Waiting {
+    proto::Skill skill;
+    double reach = 0;
   };
 
   void remove(const Ticket& ticket, bool matched);
@@ -46,7 +53,7 @@ class MatchQueue final : public Queue {
   Seekers& seekers_;
   // Points of different lengths have no distance, so each length has a pool of its own.
   std::map<std::size_t, Pool> pools_;
-  std::unordered_map<Serial, proto::Skill> skills_;
+  std::unordered_map<Serial, Waiting> waiting_;
 };
 
 }  // namespace bide::lobby

@@ -22,6 +22,9 @@ double naive_reach(const std::vector<std::vector<double>>& past, Point point, do
     scores.push_back(distance(point, past[past.size() - 1 - (age % kept)]) +
                      ((static_cast<double>(age) + 0.5) * spacing_cost / History::witnesses));
   }
+  for (std::size_t lap = 1; lap <= History::witnesses; ++lap) {
+    scores.push_back(static_cast<double>(lap * kept) * spacing_cost / History::witnesses);
+  }
   std::ranges::nth_element(scores, scores.begin() + History::witnesses - 1);
   return scores[History::witnesses - 1];
 }
@@ -38,7 +41,7 @@ void expect_the_naive_reach(Random& random, std::size_t arrivals) {
     now += 7ms * random.below(4);
     std::vector<double> point(dimensions);
     for (double& coordinate : point) coordinate = static_cast<double>(random.below(cells));
-    const double reach = history.arrive(Serial{past.size()}, now, point).reach;
+    const double reach = history.arrive(now, point);
     const auto spacing = tempo.arrive(now);
     if (past.size() + 1 == arrivals) {
       const double expected = spacing ? naive_reach(past, point, *spacing * wait_cost) : 0;
@@ -62,28 +65,16 @@ TEST(History, SolvesTheEquationOfReach) {
   double sum = 0;
   for (std::uint64_t i = 0; i < 20'000; ++i) {
     now += from_seconds(random.exponential(20));
-    sum += history.arrive(Serial{i}, now, std::array{1000 * random.uniform()}).reach;
+    sum += history.arrive(now, std::array{1000 * random.uniform()});
   }
   EXPECT_NEAR(sum / 20'000, std::sqrt(5 / 0.02), 0.4);
 }
 
-// One arrives each second, and ends after half of one.
-std::optional<Duration> wait_after(std::uint64_t arrivals, std::uint64_t one_in_so_many_matched) {
+TEST(History, AFarNewcomerToAYoungQueueDoesNotSettleForWhoeverIsThere) {
   History history{5, 1};
-  for (std::uint64_t i = 0; i < arrivals; ++i) {
-    history.arrive(Serial{i}, Instant{1s * i}, std::array{1500.0});
-    history.leave(Serial{i}, Instant{1s * i} + 500ms, i % one_in_so_many_matched == 0);
-  }
-  return history.arrive(Serial{arrivals}, Instant{1s * arrivals}, std::array{1500.0}).wait;
+  history.arrive(Instant{0s}, std::array{1500.0});
+  EXPECT_EQ(history.arrive(Instant{1s}, std::array{2900.0}), 5);
 }
-
-TEST(History, EstimatesAWaitOnlyOnceThereAreMatchesToGoOn) {
-  EXPECT_EQ(wait_after(16, 1), std::nullopt);
-  EXPECT_EQ(wait_after(17, 1), 500ms);
-  EXPECT_EQ(wait_after(1000, 1000), std::nullopt);
-}
-
-TEST(History, ThoseWhoGaveUpLengthenTheEstimate) { EXPECT_EQ(wait_after(1000, 2), 1s); }
 
 double spacing_after(Tempo& tempo, Instant& now, std::size_t arrivals, Duration apart) {
   double spacing = 0;

@@ -135,12 +135,10 @@ void expect_logarithmic_work(Duration apart, double (*rating)(std::size_t)) {
   for (std::size_t i = 0; i < crowd; ++i) steps.push_back({Instant{apart * i}, {rating(i)}});
   // The crowd breaks in on a quiet queue, so its reaches start wide and all differ.
   History history{5, 1};
-  std::uint64_t serial = 0;
   for (Duration before = 1000s; before > 0s; before -= 10s) {
-    history.arrive(Serial{++serial}, Instant{-before}, std::array{1500.0});
+    history.arrive(Instant{-before}, std::array{1500.0});
   }
-  for (Step& step : steps)
-    step.reach = history.arrive(Serial{++serial}, step.time, step.point).reach;
+  for (Step& step : steps) step.reach = history.arrive(step.time, step.point);
 
   const Adaptive adaptive{5};
   const Window window{50, 10, Window::Age::older};

@@ -50,8 +50,7 @@ Outcome play(Arrivals arrivals, const policy::MatchParameters& parameters) {
     const auto& [now, point] = arrivals[i];
     const policy::Serial ticket{i};
     decide_before(now);
-    matcher->add({ticket, now, needs_history ? history.arrive(ticket, now, point).reach : 0},
-                 point);
+    matcher->add({ticket, now, needs_history ? history.arrive(now, point) : 0}, point);
   }
   decide_before(Instant::max());
   return sheet.close();

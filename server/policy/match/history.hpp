@@ -3,7 +3,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <deque>
-#include <optional>
 #include <vector>
 
 #include "bide/policy/match/pool.hpp"
@@ -11,14 +10,8 @@
 
 namespace bide::policy {
 
-// What a ticket can expect as it arrives.
-struct Outlook {
-  // The widest gap that is worth taking at once. Zero while nothing is known.
-  double reach = 0;
-  std::optional<Duration> wait;
-};
-
-// The recent arrivals of a queue, and what they say about the next one.
+// The recent arrivals of a queue, from which each new ticket learns its reach: the widest gap that
+// is worth taking at once.
 //
 // A ticket that would accept gaps up to r gains r - d from an arrival at distance d. Its reach is
 // the r at which that gain, over the arrivals of one second, just pays for the second:
@@ -35,35 +28,17 @@ class History {
 
   History(double wait_cost, std::size_t dimensions) : wait_cost_(wait_cost), pool_(dimensions) {}
 
-  // Serials rise, and time does not run backwards.
-  Outlook arrive(Serial ticket, Instant now, Point point);
-  void leave(Serial ticket, Instant now, bool matched);
+  // Remembers an arrival and gives its reach, which is zero while the tempo is unknown.
+  double arrive(Instant now, Point point);
 
  private:
-  struct Record {
-    Serial ticket{};
-    Pool::Node leaf{};
-    std::optional<Instant> left;
-    bool matched = false;
-  };
-
-  // For a leaf its score, and for any other node the least that a leaf below could have.
-  struct Scored {
-    double score = 0;
-    std::uint64_t age = 0;  // In arrivals since.
-    Pool::Node node{};
-  };
-
-  [[nodiscard]] std::vector<Scored> least_scores(Point point, double score_per_arrival) const;
-  [[nodiscard]] static double reach(const std::vector<Scored>& least, double score_per_lap);
-  [[nodiscard]] std::optional<Duration> wait(const std::vector<Scored>& least, double reach,
-                                             Instant now) const;
+  [[nodiscard]] std::vector<double> least_scores(Point point, double score_per_arrival) const;
 
   double wait_cost_;
   Tempo tempo_;
   Pool pool_;  // Its serials count this queue's arrivals, and are not the tickets'.
   std::uint64_t arrivals_ = 0;
-  std::deque<Record> records_;
+  std::deque<Pool::Node> leaves_;  // Oldest first.
 };
 
 }  // namespace bide::policy
