@@ -29,7 +29,7 @@ const element = (id) => /** @type {HTMLElement} */ (document.getElementById(id))
 /** @param {number} value */
 const figure = (value) =>
   value.toLocaleString("en", value < 100
-    ? { maximumSignificantDigits: 3 }
+    ? { minimumSignificantDigits: 3, maximumSignificantDigits: 3 }
     : { maximumFractionDigits: 0 });
 
 /** @param {number} value */
@@ -84,7 +84,9 @@ function axis(text, values) {
     scale.ticks = scale.ticks.filter(({ value }) =>
       new RegExp(`^[${leads}]\\.00`).test(value.toExponential(2)));
   };
-  const ticks = { callback: (/** @type {string | number} */ value) => figure(Number(value)) };
+  /** @param {string | number} value */
+  const callback = (value) => Number(value).toLocaleString("en", { maximumSignificantDigits: 1 });
+  const ticks = { callback };
   return { type: /** @type {const} */ ("logarithmic"), title, min, max, afterBuildTicks, ticks };
 }
 
@@ -158,7 +160,7 @@ for (const [id, text] of Object.entries({
   "wait-cost": String(report.wait_cost),
   "notes": report.notes.join(" "),
 })) {
-  element(id).textContent = text;
+  element(id).textContent = text.replace(/(\d) s\b/g, "$1\u00a0s");
 }
 fillTables();
 drawChart();

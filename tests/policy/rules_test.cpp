@@ -16,20 +16,20 @@ Waiter at(Duration time, double reach = 0) { return {.arrived = Instant{time}, .
 
 TEST(Adaptive, PairsAtOnceWithinReachAndIsSlowJustBeyondIt) {
   EXPECT_EQ(Adaptive{5}.due(at(0s, 100), at(0s, 100), 100), Instant{0s});
-  EXPECT_EQ(Adaptive{5}.due(at(0s, 100), at(0s, 100), 110), Instant{20s});
+  EXPECT_EQ(Adaptive{5}.due(at(0s, 100), at(0s, 100), 110), Instant{10s});
 }
 
 TEST(Adaptive, AnOutlierTakesWhoeverItCanReach) {
   EXPECT_EQ(Adaptive{5}.due(at(0s, 5), at(0s, 1000), 995), Instant{0s});
 }
 
-RC_GTEST_PROP(Adaptive, TwoAloneWaitAtMostTwiceTheGapOverWaitCost, (std::uint64_t seed)) {
+RC_GTEST_PROP(Adaptive, TwoAloneWaitNoLongerThanTheStatedBound, (std::uint64_t seed)) {
   Random random{seed};
   const double wait_cost = std::exp(random.normal(1, 2));
   const double gap = std::exp(random.normal(4, 2));
   const Waiter older = at(-1s * random.below(3), 1.2 * gap * random.uniform());
   const Waiter newer = at(0s, 1.2 * gap * random.uniform());
-  RC_ASSERT(to_seconds(Adaptive{wait_cost}.due(older, newer, gap)) <= (2 * gap / wait_cost) + 1e-6);
+  RC_ASSERT(to_seconds(Adaptive{wait_cost}.due(older, newer, gap)) <= (1.5 * gap / wait_cost) + 1e-6);
 }
 
 TEST(Window, WidensWithTheAgeOfTheChosenTicket) {

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-// The constants were chosen on generated traffic, over rates from 0.03 to 30 a second. The cost is
-// flat around each of them.
+// The constants were chosen on generated traffic, steady and bursty, from 0.03 to 30 arrivals a
+// second. The cost is flat around each of them.
 namespace bide::policy {
 namespace {
 
@@ -15,11 +15,11 @@ double joint_reach(double a, double b) {
 }
 
 // The cost of waiting, in rating points, after which a gap just out of reach is taken anyway.
-double near_miss(double distance, double reach) { return 20 * (distance - reach); }
+double near_miss(double distance, double reach) { return 10 * (distance - reach); }
 
 // The same for any gap. A typical wait costs a fraction of the reach, so by then the arrivals that
-// the reach counted on have stopped. The lesser of the two is never over 4 times the distance.
-double drought(double distance, double reach) { return (distance / 3) + (4 * reach); }
+// the reach counted on have stopped. The lesser of the two is never over 3 times the distance.
+double drought(double distance, double reach) { return (distance / 2) + (3 * reach); }
 
 }  // namespace
 

@@ -9,12 +9,12 @@ namespace {
 
 constexpr Duration moment = std::chrono::milliseconds{20};
 constexpr std::size_t shortest_look = 4;
-constexpr std::size_t longest_look = 256;
+constexpr std::size_t longest_look = 128;
 
-// The factor by which chance alone may throw the mean of this many spacings: about four standard
+// The factor by which chance alone may throw the mean of this many spacings: about three standard
 // deviations. It avoids exp(), whose last digit differs between libraries.
 double margin(std::size_t moments) {
-  const double root = 1 + (2 / std::sqrt(static_cast<double>(moments)));
+  const double root = 1 + (1.5 / std::sqrt(static_cast<double>(moments)));
   return root * root;
 }
 
