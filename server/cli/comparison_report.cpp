@@ -48,9 +48,10 @@ std::string advice(const lab::Comparison& comparison) {
         target, figure(outcome.wait_s.p95), figure(outcome.gap.mean));
   }
   return fmt::format(
-      "For a 95th-percentile wait of {} s, set wait_cost = {}. That gives {} s, and a mean gap of "
-      "{}.",
-      target, parameters.wait_cost, figure(outcome.wait_s.p95), figure(outcome.gap.mean));
+      "For a 95th-percentile wait of {} s, set wait_cost = {}. That gives {} s and a mean gap of "
+      "{}, and the longest wait is {} s.",
+      target, parameters.wait_cost, figure(outcome.wait_s.p95), figure(outcome.gap.mean),
+      figure(outcome.wait_s.max));
 }
 
 std::vector<std::string> findings(const lab::Comparison& comparison) {

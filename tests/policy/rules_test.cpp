@@ -29,7 +29,8 @@ RC_GTEST_PROP(Adaptive, TwoAloneWaitNoLongerThanTheStatedBound, (std::uint64_t s
   const double gap = std::exp(random.normal(4, 2));
   const Waiter older = at(-1s * random.below(3), 1.2 * gap * random.uniform());
   const Waiter newer = at(0s, 1.2 * gap * random.uniform());
-  RC_ASSERT(to_seconds(Adaptive{wait_cost}.due(older, newer, gap)) <= (1.5 * gap / wait_cost) + 1e-6);
+  RC_ASSERT(to_seconds(Adaptive{wait_cost}.due(older, newer, gap)) <=
+            (1.5 * gap / wait_cost) + 1e-6);
 }
 
 TEST(Window, WidensWithTheAgeOfTheChosenTicket) {
