@@ -41,11 +41,18 @@ std::string remark(const lab::Entrant& entrant) {
 std::string advice(const lab::Comparison& comparison) {
   const auto& [parameters, outcome] = comparison.advice;
   const double target = comparison.question.p95_wait_s;
-  if (!comparison.target_is_met()) {
+  if (comparison.verdict == lab::Verdict::none) {
     return fmt::format(
         "No wait_cost gives a 95th-percentile wait of {} s: players arrive too seldom. Pairing "
         "whoever comes gives {} s, and a mean gap of {}.",
         target, figure(outcome.wait_s.p95), figure(outcome.gap.mean));
+  }
+  if (comparison.verdict == lab::Verdict::all) {
+    return fmt::format(
+        "Any wait_cost keeps the 95th-percentile wait under {} s, so choose by the rest. At {} it "
+        "is {} s with a mean gap of {}, and the longest wait is {} s.",
+        target, parameters.wait_cost, figure(outcome.wait_s.p95), figure(outcome.gap.mean),
+        figure(outcome.wait_s.max));
   }
   return fmt::format(
       "For a 95th-percentile wait of {} s, set wait_cost = {}. That gives {} s and a mean gap of "
@@ -121,8 +128,8 @@ std::string to_json(const ComparisonReport& report) {
   Json json{{"title", report.title}, {"summary", summary(report)}, {"tickets", report.tickets}};
   json.update(json_of(comparison.table));
   json["advice"] = json_of(comparison.advice);
-  json["advice"].update(
-      {{"p95_wait_s", comparison.question.p95_wait_s}, {"met", comparison.target_is_met()}});
+  json["advice"].update({{"p95_wait_s", comparison.question.p95_wait_s},
+                         {"met", comparison.verdict != lab::Verdict::none}});
   json["at_lichess_gap"] = comparison.at_lichess_gap ? json_of(*comparison.at_lichess_gap) : Json();
   json["curves"] = Json::array();
   for (const lab::Heat& heat : comparison.curves) json["curves"].push_back(json_of(heat));

@@ -39,7 +39,7 @@ TEST(Compare, PlaysEachPolicyAsTheLobbyDoes) {
 TEST(Compare, FindsTheMostPatientWaitCostThatKeepsThePercentile) {
   const auto arrivals = Scenario{}.arrivals(2000, 1);
   const Comparison comparison = compare(arrivals, {.p95_wait_s = 30});
-  ASSERT_TRUE(comparison.target_is_met());
+  ASSERT_EQ(comparison.verdict, Verdict::some);
   const double wait_cost = comparison.advice.parameters.wait_cost;
   EXPECT_LE(play(arrivals, {"adaptive", wait_cost}).wait_s.p95, 30);
   EXPECT_GT(play(arrivals, {"adaptive", wait_cost / 1.5}).wait_s.p95, 30);
@@ -49,8 +49,16 @@ TEST(Compare, FindsTheMostPatientWaitCostThatKeepsThePercentile) {
 
 TEST(Compare, SaysWhenPlayersAreTooFewForThePercentile) {
   const Comparison comparison = compare(Scenario{"", 0.01}.arrivals(200, 1), {.p95_wait_s = 30});
-  EXPECT_FALSE(comparison.target_is_met());
+  EXPECT_EQ(comparison.verdict, Verdict::none);
   EXPECT_GT(comparison.advice.outcome.wait_s.p95, 100);
+}
+
+TEST(Compare, DoesNotAdviseStarvingTheFewWhereMostFindAnEqualAtOnce) {
+  std::vector<Arrival> arrivals{at(0s, 100), at(0s, 3000)};
+  for (int i = 0; i < 200; ++i) arrivals.push_back(at(1s * i, 1500));
+  const Comparison comparison = compare(arrivals, {.wait_cost = 7});
+  EXPECT_EQ(comparison.verdict, Verdict::all);
+  EXPECT_EQ(comparison.advice.parameters.wait_cost, 7);
 }
 
 TEST(LichessWaves, TakeTheLargestMatchingOverTheClosestPair) {

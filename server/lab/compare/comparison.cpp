@@ -60,6 +60,20 @@ void add_jobs(Arrivals arrivals, Heat& heat, Jobs& jobs) {
   }
 }
 
+void advise(Arrivals arrivals, Comparison& comparison) {
+  const auto [slow, quick] = find_crossing(arrivals, [&](const Outcome& outcome) {
+    return outcome.wait_s.p95 <= comparison.question.p95_wait_s;
+  });
+  if (slow) {
+    comparison.verdict = quick ? Verdict::some : Verdict::none;
+    comparison.advice = quick.value_or(*slow);
+  } else {
+    const policy::MatchParameters asked{"adaptive", comparison.question.wait_cost};
+    comparison.verdict = Verdict::all;
+    comparison.advice = {asked, play(arrivals, asked)};
+  }
+}
+
 // Two a decade, from a little below every wait_cost that the report names to a little above.
 std::vector<double> sweep(const Comparison& comparison) {
   const double asked = comparison.question.wait_cost;
@@ -69,7 +83,7 @@ std::vector<double> sweep(const Comparison& comparison) {
     least = std::max(std::min(least, tuned.parameters.wait_cost / 3), asked / 1e4);
     most = std::min(std::max(most, tuned.parameters.wait_cost * 3), asked * 1e4);
   };
-  if (comparison.target_is_met()) cover(comparison.advice);
+  if (comparison.verdict == Verdict::some) cover(comparison.advice);
   if (comparison.at_lichess_gap) cover(*comparison.at_lichess_gap);
 
   std::vector<double> wait_costs;
@@ -102,15 +116,11 @@ Comparison compare(Arrivals arrivals, const Question& question, const Progress& 
   result.table.entrants.push_back({"nakama", Kind::model, nakama_ticks(arrivals)});
 
   Jobs jobs;
-  jobs.emplace_back([&] {
-    const auto is_quick = [&](const Outcome& o) { return o.wait_s.p95 <= question.p95_wait_s; };
-    result.advice = find_crossing(arrivals, is_quick).after;
-  });
+  jobs.emplace_back([&] { advise(arrivals, result); });
   if (const Entrant* lichess = result.find("lichess")) {
     jobs.emplace_back([&, gap = lichess->outcome.gap.mean] {
       const auto is_wider = [&](const Outcome& o) { return o.gap.mean > gap; };
-      const Tuned tuned = find_crossing(arrivals, is_wider).before;
-      if (!is_wider(tuned.outcome)) result.at_lichess_gap = tuned;
+      result.at_lichess_gap = find_crossing(arrivals, is_wider).before;
     });
   }
   add_jobs(arrivals, result.table, jobs);

@@ -33,19 +33,23 @@ struct Question {
   bool curves = false;
 };
 
+// Which wait_costs keep the 95th percentile, and so which `adaptive` the advice is.
+enum class Verdict : std::uint8_t {
+  some,  // The most patient that does.
+  none,  // The hastiest of all.
+  all,   // The one asked about.
+};
+
 struct Comparison {
   Question question;
   Heat table;                // At the wait_cost asked about, with the models.
   std::vector<Heat> curves;  // By rising wait_cost, if asked for.
 
-  // The most patient `adaptive` that keeps the 95th percentile, or else the one that comes nearest.
+  Verdict verdict{};
   Tuned advice;
   // The hastiest `adaptive` whose mean gap is no wider than the Lichess model's, if there is one.
   std::optional<Tuned> at_lichess_gap;
 
-  [[nodiscard]] bool target_is_met() const {
-    return advice.outcome.wait_s.p95 <= question.p95_wait_s;
-  }
   [[nodiscard]] const Entrant* find(std::string_view name) const;
 };
 

@@ -97,8 +97,6 @@ Crossing find_crossing(Arrivals arrivals, const std::function<bool(const Outcome
     (is_hasty ? high : low) = middle;
     (is_hasty ? crossing.after : crossing.before) = tried;
   }
-  if (low < lowest) crossing.before = crossing.after;
-  if (high > highest) crossing.after = crossing.before;
   return crossing;
 }
 

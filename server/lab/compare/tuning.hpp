@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 
 #include "bide/lab/compare/outcome.hpp"
 
@@ -20,10 +21,10 @@ double to_two_digits(double number);
 Tuned best_window(Arrivals arrivals, double wait_cost);
 
 // `adaptive` on either side of the wait_cost at which its outcomes become `hasty`, to two digits.
-// If all are hasty or none is, both are at that end of wait_cost's range.
+// If all are hasty or none is, only one side is there, at the end of wait_cost's range.
 struct Crossing {
-  Tuned before;
-  Tuned after;
+  std::optional<Tuned> before;
+  std::optional<Tuned> after;
 };
 
 Crossing find_crossing(Arrivals arrivals, const std::function<bool(const Outcome&)>& hasty);
