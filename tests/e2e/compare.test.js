@@ -21,7 +21,7 @@ test("compare's table and its advice agree with replay", async (t) => {
 
   for (const { name, kind, ratio, initial, growth, age } of rows) {
     if (kind !== "policy") continue;
-    const keys = name === "window" ? `initial = ${initial}\ngrowth = ${growth}\nage = "${age}"` : "";
+    const keys = age ? `initial = ${initial}\ngrowth = ${growth}\nage = "${age}"` : "";
     const config = scratchFile(t, "bide.toml", `[queues.duel]\npolicy = "${name}"\n${keys}`);
     assert.equal((await replay("--config", config)).ratio.toFixed(9), ratio.toFixed(9), name);
   }
