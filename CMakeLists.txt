@@ -16,6 +16,7 @@ include(cmake/library.cmake)
 add_subdirectory(base)
 add_subdirectory(proto)
 add_subdirectory(trace)
+add_subdirectory(transport)
 add_subdirectory(server)
 add_subdirectory(client/cpp)
 

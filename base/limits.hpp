@@ -17,13 +17,23 @@ struct Limits {
   static constexpr double weight = 1e9;
   static constexpr std::size_t address_bytes = 512;
   static constexpr std::size_t tags = 64;
+  static constexpr std::size_t token_bytes = 8192;
+  static constexpr Duration retry_hint = std::chrono::seconds{1};
 
+  std::size_t connections = 200'000;
+  std::size_t connections_per_address = 20'000;
+  std::size_t backlog = 100'000;
+
+  double messages_per_s = 50;
+  std::size_t message_burst = 200;
   std::size_t message_bytes = std::size_t{64} << 10;
   std::size_t nesting = 32;
+  std::size_t list_items = 10'000;
   std::size_t unanswered_messages = 1024;
   std::size_t outbox_bytes = std::size_t{1} << 20;
   std::size_t backend_outbox_bytes = std::size_t{128} << 20;
 
+  std::size_t tickets_per_player = 100;
   std::size_t tickets_per_queue = 2'000'000;
   std::size_t servers_per_queue = 1'000'000;
   std::size_t remembered_tickets = 250'000;
@@ -34,8 +44,10 @@ struct Limits {
   double regret_cpu = 0.05;
 
   Duration handshake = std::chrono::seconds{10};
+  Duration hello = std::chrono::seconds{10};
   Duration idle = std::chrono::seconds{30};
   Duration close = std::chrono::seconds{2};
+  Duration drain = std::chrono::seconds{5};
 };
 
 }  // namespace bide

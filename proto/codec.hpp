@@ -21,6 +21,9 @@ struct DecodedRequest {
 
 DecodedRequest decode_request(std::string_view bytes, const Limits& limits = {});
 
+// For an error about the request. It is empty if the request names none.
+TicketId ticket_named_by(const Request& request);
+
 struct DecodedMessage {
   Message message;
   Envelope envelope;

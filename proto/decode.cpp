@@ -14,6 +14,8 @@ std::vector<std::string> types_of(const std::variant<Types...>& /*tag*/) {
   return {std::string{Types::type}...};
 }
 
+}  // namespace
+
 TicketId ticket_named_by(const Request& request) {
   return std::visit(
       [](const auto& alternative) {
@@ -22,8 +24,6 @@ TicketId ticket_named_by(const Request& request) {
       },
       request);
 }
-
-}  // namespace
 
 DecodedRequest decode_request(std::string_view bytes, const Limits& limits) {
   Request request;

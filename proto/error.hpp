@@ -2,10 +2,12 @@
 
 #include <array>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 
 #include "bide/base/id.hpp"
+#include "bide/base/time.hpp"
 
 namespace bide::proto {
 
@@ -30,6 +32,12 @@ enum class ErrorCode : std::uint8_t {
   not_held,
   slot_passed,
   beyond_horizon,
+  unauthenticated,
+  too_many_tickets,
+  rate_limited,
+  overloaded,
+  invalid_token,
+  token_expired,
   too_large,
   slow_reader,
   replaced,
@@ -42,7 +50,7 @@ constexpr auto names(ErrorCode /*tag*/) {
        "missing_field",  "invalid_field",   "out_of_range",    "unknown_queue", "unknown_ticket",
        "forbidden",      "already_queued",  "ticket_conflict", "too_late",      "queue_full",
        "unknown_server", "server_conflict", "not_held",        "slot_passed",   "beyond_horizon",
-       "too_large",      "slow_reader",     "replaced",        "shutting_down"});
+"unauthenticated","too_many_tickets","rate_limited","overloaded","invalid_token","token_expired","too_large",      "slow_reader",     "replaced",        "shutting_down"});
 }
 
 struct Error {
@@ -51,6 +59,7 @@ struct Error {
   std::string message;
   TicketId ticket;     // The ticket that the refused request named, if any.
   bool fatal = false;  // The server closes the connection next.
+  std::optional<Duration> retry_after;  // Set if the same request may succeed later.
 };
 
 }  // namespace bide::proto

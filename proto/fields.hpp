@@ -65,6 +65,7 @@ void fields(Io& io, Of<Io, Links> m) {
 template <class Io>
 void fields(Io& io, Of<Io, Hello> m) {
   io.optional("resume", m.resume);
+  io.optional("token", m.token);
 }
 
 template <class Io>
@@ -253,6 +254,7 @@ void fields(Io& io, Of<Io, Error> m) {
   io.required("message", m.message);
   io.optional("ticket", m.ticket);
   io.optional("fatal", m.fatal);
+  io.optional("retry_after_s", m.retry_after);
 }
 
 template <class Io>

@@ -71,6 +71,7 @@ struct Links {
 struct Hello {
   static constexpr std::string_view type = "hello";
   std::string resume;
+  std::string token;
 };
 
 struct GetStatus {

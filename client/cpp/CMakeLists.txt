@@ -1,7 +1,7 @@
 bide_library(client
   SOURCES client.cpp connection.cpp url.cpp
   PUBLIC bide::proto Boost::headers Threads::Threads
-  PRIVATE fmt::fmt)
+  PRIVATE bide::transport fmt::fmt)
 
 add_subdirectory(cli)
 

@@ -14,8 +14,8 @@ namespace bide::client {
 namespace asio = boost::asio;
 
 struct Client::Loop {
-  asio::awaitable<void> run(std::string url) {
-    co_await connection.open(std::move(url));
+  asio::awaitable<void> run(std::string url, std::string token) {
+    co_await connection.open(std::move(url), std::move(token));
     open = true;
     while (true) {
       Received received = co_await connection.receive();
@@ -30,8 +30,8 @@ struct Client::Loop {
   std::exception_ptr failure;
 };
 
-Client::Client(std::string_view url) : loop_(std::make_unique<Loop>()) {
-  asio::co_spawn(loop_->context, loop_->run(std::string{url}),
+Client::Client(std::string_view url, std::string_view token) : loop_(std::make_unique<Loop>()) {
+  asio::co_spawn(loop_->context, loop_->run(std::string{url}, std::string{token}),
                  [&loop = *loop_](std::exception_ptr error) { loop.failure = std::move(error); });
   while (!loop_->open && !loop_->failure) loop_->context.run_one();
   if (!loop_->open) std::rethrow_exception(loop_->failure);

@@ -14,8 +14,8 @@ namespace bide::client {
 // inside these calls, so call poll() or next() every few seconds at least.
 class Client {
  public:
-  // Connects, or throws ConnectionError.
-  explicit Client(std::string_view url = default_url);
+  // Connects, as a guest if there is no token, or throws ConnectionError.
+  explicit Client(std::string_view url = default_url, std::string_view token = "");
   Client(Client&& other) noexcept;
   Client& operator=(Client&& other) noexcept;
   ~Client();

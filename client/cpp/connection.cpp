@@ -1,20 +1,22 @@
 #include "bide/client/connection.hpp"
 
+#include <algorithm>
 #include <chrono>
 #include <deque>
 #include <tuple>
 
 #include <boost/asio/co_spawn.hpp>
+#include <boost/asio/connect.hpp>
 #include <boost/asio/detached.hpp>
 #include <boost/asio/ip/tcp.hpp>
 #include <boost/asio/redirect_error.hpp>
 #include <boost/asio/use_awaitable.hpp>
-#include <boost/beast/core/tcp_stream.hpp>
 #include <boost/beast/websocket/stream.hpp>
 #include <fmt/core.h>
 
 #include "bide/base/text.hpp"
 #include "bide/proto/codec.hpp"
+#include "bide/transport/stream.hpp"
 
 namespace bide::client {
 
@@ -27,26 +29,29 @@ using namespace std::chrono_literals;
 // Shared with the coroutines under way, which may outlive the Connection by a turn of the loop.
 class Connection::Socket : public std::enable_shared_from_this<Socket> {
  public:
-  explicit Socket(const asio::any_io_executor& executor) : stream_(executor) {}
+  explicit Socket(const asio::any_io_executor& executor)
+      : stream_(asio::ip::tcp::socket{executor}) {}
 
-  asio::awaitable<void> open(std::string text) {
+  asio::awaitable<void> open(std::string text, std::string token) {
     const auto self = shared_from_this();
     const Url url = Url::parse(text);
+    if (std::ranges::any_of(token, [](char c) { return c <= ' ' || c > '~'; })) {
+      throw ConnectionError("a token has only printable ASCII, and no spaces");
+    }
+    websocket::response_type response;
     try {
-      asio::ip::tcp::resolver resolver{stream_.get_executor()};
-      const auto endpoints = co_await resolver.async_resolve(url.host, url.port, use_awaitable);
-      beast::tcp_stream& tcp = stream_.next_layer();
-      tcp.expires_after(patience);
-      co_await tcp.async_connect(endpoints, use_awaitable);
-      tcp.expires_never();
-      tcp.socket().set_option(asio::ip::tcp::no_delay{true});
-
+      co_await connect(url);
       stream_.set_option(websocket::stream_base::timeout{patience, 6 * patience, true});
+      stream_.set_option(websocket::stream_base::decorator([token](websocket::request_type& request) {
+        if (!token.empty()) request.set(beast::http::field::authorization, "Bearer " + token);
+      }));
       stream_.read_message_max(0);  // A backend's status lists all its tickets.
-      co_await stream_.async_handshake(url.authority, url.path, use_awaitable);
+      co_await stream_.async_handshake(response, url.authority, url.path, use_awaitable);
     } catch (const boost::system::system_error& error) {
-      throw ConnectionError(
-          fmt::format("cannot connect to {}: {}", printable(text), error.code().message()));
+      const std::string_view body = response.body();
+      const std::string why = body.empty() ? error.code().message()
+                                           : printable(truncate(body.substr(0, body.find('\n')), 200));
+      throw ConnectionError(fmt::format("cannot connect to {}: {}", printable(text), why));
     }
     start_writing();
   }
@@ -77,11 +82,25 @@ class Connection::Socket : public std::enable_shared_from_this<Socket> {
 
   void close() noexcept {
     beast::error_code ignored;
-    std::ignore = stream_.next_layer().socket().close(ignored);
+    std::ignore = beast::get_lowest_layer(stream_).close(ignored);
   }
 
  private:
   static constexpr auto patience = 10s;
+
+  asio::awaitable<void> connect(Url url) {
+    transport::Stream& below = stream_.next_layer();
+    asio::ip::tcp::resolver resolver{stream_.get_executor()};
+    const auto endpoints = co_await resolver.async_resolve(url.host, url.port, use_awaitable);
+    const auto deadline = below.deadline(patience);
+    beast::error_code error;
+    co_await asio::async_connect(below.next_layer(), endpoints,
+                                 asio::redirect_error(use_awaitable, error));
+    if (!error && url.secure) error = co_await below.connect_tls(transport::client_tls(), url.host);
+    if (deadline.expiry() <= std::chrono::steady_clock::now()) error = asio::error::timed_out;
+    if (error) throw boost::system::system_error(error);
+    below.next_layer().set_option(asio::ip::tcp::no_delay{true});
+  }
 
   void start_writing() {
     if (!stream_.is_open() || outbox_.empty() || std::exchange(writing_, true)) return;
@@ -98,7 +117,7 @@ class Connection::Socket : public std::enable_shared_from_this<Socket> {
     writing_ = false;
   }
 
-  websocket::stream<beast::tcp_stream, false> stream_;
+  websocket::stream<transport::Stream, false> stream_;
   std::deque<std::string> outbox_;
   bool writing_ = false;
 };
@@ -106,7 +125,7 @@ class Connection::Socket : public std::enable_shared_from_this<Socket> {
 Connection::Connection(const asio::any_io_executor& executor)
     : socket_(std::make_shared<Socket>(executor)) {}
 
-asio::awaitable<void> Connection::open(std::string url) { return socket_->open(std::move(url)); }
+asio::awaitable<void> Connection::open(std::string url, std::string token) { return socket_->open(std::move(url), std::move(token)); }
 
 void Connection::send(const proto::Request& request, const proto::Ref& ref) {
   socket_->send(proto::encode(request, ref));

@@ -12,14 +12,16 @@
 namespace bide::client {
 
 Url Url::parse(std::string_view text) {
-  constexpr std::string_view scheme = "ws://";
+  const bool secure = text.starts_with("wss://");
+  const std::string_view scheme = secure ? "wss://" : "ws://";
   const bool has_scheme = text.starts_with(scheme);
   const std::string_view rest = text.substr(has_scheme ? scheme.size() : 0);
   const std::string_view authority = rest.substr(0, rest.find('/'));
   const std::string_view path = rest.substr(authority.size());
 
   std::string_view host = authority;
-  std::string_view port = has_scheme ? "80" : "7400";
+  std::string_view port = "7400";
+  if (has_scheme) port = secure ? "443" : "80";
   if (const std::size_t colon = host.rfind(':');
       colon != std::string_view::npos && !host.ends_with(']')) {
     port = host.substr(colon + 1);
@@ -33,7 +35,7 @@ Url Url::parse(std::string_view text) {
     throw ConnectionError(fmt::format("{} is not an address such as {}", quote(text), default_url));
   }
   return {std::string{authority}, std::string{host}, std::string{port},
-          std::string{path.size() > 1 ? path : "/v1/ws"}};
+          std::string{path.size() > 1 ? path : "/v1/ws"}, secure};
 }
 
 }  // namespace bide::client

@@ -12,9 +12,10 @@ struct Url {
   std::string host;
   std::string port;
   std::string path;
+  bool secure = false;
 
-  // Takes ws://HOST[:PORT][/PATH] or HOST[:PORT]. The port is 80 after ws:// and 7400 without it,
-  // and the path is /v1/ws. Throws ConnectionError.
+  // Takes ws://HOST[:PORT][/PATH], the same with wss://, or HOST[:PORT]. The port is 80, 443 or
+  // 7400, and the path is /v1/ws. Throws ConnectionError.
   static Url parse(std::string_view text);
 };
 

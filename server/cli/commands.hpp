@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "bide/config/config.hpp"
@@ -20,6 +21,16 @@ struct Sources {
 void serve(const Sources& sources, bool dev);
 void check_config(const Sources& sources);
 void check_health(const Sources& sources);
+
+struct TokenOptions {
+  std::string subject;
+  std::string role = "player";
+  std::optional<double> rating;
+  double ttl_s = 3600;
+  std::string key;  // If empty, auth.secret signs.
+};
+
+void token(const Sources& sources, const TokenOptions& options);
 
 // Throws if a policy breaks a bound.
 void verify(bool json);

@@ -17,6 +17,7 @@ class CommandLine {
     app_.set_version_flag("--version", fmt::format("bide {}", version()));
     app_.require_subcommand(0, 1);
     add_serve();
+    add_token();
     add_replay();
     add_compare();
     add_checks();
@@ -57,6 +58,21 @@ class CommandLine {
     setting(serve, "--log-format", "log.format", "text or json");
     serve.add_flag("--dev", dev_, "Give every connection every role. Loopback only");
     serve.callback([this] { cli::serve(sources_, dev_); });
+  }
+
+  void add_token() {
+    CLI::App& token = command("token", "Print a token that this configuration's server accepts");
+    token.add_option("sub,--sub,--player", token_.subject, "The player, or the program's name")
+        ->required();
+    token.add_option("--role", token_.role, "player, server, backend or admin")->capture_default_str();
+    token.add_option("--rating", token_.rating, "A rating that the player cannot change")
+        ->check(between(-Limits::coordinate, Limits::coordinate));
+    token.add_option("--ttl", token_.ttl_s, "Seconds until it expires")
+        ->check(between(1, Limits::seconds))
+        ->capture_default_str();
+    token.add_option("--key", token_.key, "Sign with this private key, and not auth.secret")
+        ->type_name("FILE");
+    token.callback([this] { cli::token(sources_, token_); });
   }
 
   void add_replay() {
@@ -121,6 +137,7 @@ class CommandLine {
   Sources sources_;
   bool dev_ = false;
   bool json_ = false;
+  TokenOptions token_;
   ReplayOptions replay_;
   CompareOptions compare_;
 };

@@ -10,6 +10,7 @@
 #include "bide/cli/commands.hpp"
 #include "bide/cli/logging.hpp"
 #include "bide/cli/report.hpp"
+#include "bide/net/gate.hpp"
 #include "bide/net/probe.hpp"
 #include "bide/net/server.hpp"
 
@@ -22,32 +23,38 @@ config::Config Sources::load() const {
 }
 
 void serve(const Sources& sources, bool dev) {
-  const config::Config config = config::load(sources.file, sources.overrides);
+  const auto read = [&] { return config::load(sources.file, sources.overrides); };
+  const auto warn_of = [](const config::Config& config) {
+    for (const std::string& warning : config.warnings) spdlog::warn("{}", warning);
+  };
+  const config::Config config = read();
   start_logging(config.log);
-  for (const std::string& warning : config.warnings) spdlog::warn("{}", warning);
+  warn_of(config);
   raise_open_file_limit();
   // Otherwise a log collector that goes away would take the server with it.
   std::ignore = std::signal(SIGPIPE, SIG_IGN);
 
   net::Server server{config, dev};
+  spdlog::info("bide {}", version());
   for (const auto& [id, queue] : config.queues) spdlog::info("queue {}", describe(id, queue));
-  spdlog::info("bide {} is listening on ws://{}/v1/ws, and {}", version(), server.address().str(),
-               dev ? "every connection has every role" : "anyone may connect as a player");
-  server.run();
+  server.run([&] {
+    config::Config fresh = read();
+    warn_of(fresh);
+    return fresh;
+  });
 }
 
 void check_config(const Sources& sources) {
   const config::Config config = sources.load();
+  const net::Gate gate{config, false};
   fmt::print("{} is valid.\n", sources.file.empty() ? "The default configuration" : sources.file);
-  fmt::print("listen  {}\n", printable(config.server.listen.str()));
-  fmt::print("auth    {}\n", config.auth.anonymous
-                                 ? "anyone may connect as a player"
-                                 : "nobody may connect: set auth.anonymous, or serve with --dev");
+  fmt::print("listen  {}{}\n", printable(config.server.listen.str()), gate.tls() ? ", with TLS" : "");
+  fmt::print("auth    {}\n", gate.describe());
   for (const auto& [id, queue] : config.queues) fmt::print("queue   {}\n", describe(id, queue));
 }
 
 void check_health(const Sources& sources) {
-  net::probe_health(sources.load().server.listen);
+  net::probe_health(sources.load());
   fmt::print("ok\n");
 }
 

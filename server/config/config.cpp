@@ -10,6 +10,7 @@
 #include "bide/base/input_error.hpp"
 #include "bide/base/text.hpp"
 #include "bide/base/text_file.hpp"
+#include "bide/config/access.hpp"
 #include "bide/config/queues.hpp"
 #include "bide/config/section.hpp"
 
@@ -45,18 +46,34 @@ std::optional<Address> parse_address(std::string_view text) {
   return address;
 }
 
-void read(Section section, Config::Server& server) {
-  std::string listen = server.listen.str();
+std::optional<Address> read_listen(Section& section) {
+  std::string listen;
   section.read("listen", listen);
-  const auto address = parse_address(listen);
+  if (listen.empty()) return std::nullopt;
+  auto address = parse_address(listen);
   if (!address) section.refuse("listen", "HOST:PORT, such as 127.0.0.1:7400 or [::]:7400");
-  server.listen = *address;
+  return address;
+}
+
+void read(Section section, Config::Server& server) {
+  server.listen = read_listen(section).value_or(server.listen);
   section.read("io_threads", server.io_threads, {1, 256});
+  std::vector<std::string> proxies;
+  section.read("trusted_proxies", proxies);
+  for (const std::string& text : proxies) {
+    const auto network = Network::parse(text);
+    if (!network) {
+      section.fail("trusted_proxies",
+                   "takes addresses or ranges, such as 10.0.0.0/8, not " + quote(text));
+    }
+    server.trusted_proxies.push_back(*network);
+  }
   section.refuse_unknown_keys();
 }
 
-void read(Section section, Config::Auth& auth) {
-  section.read("anonymous", auth.anonymous);
+void read(Section section, Config::Metrics& metrics) {
+  metrics.listen = read_listen(section);
+  section.read_secret("token", metrics.token);
   section.refuse_unknown_keys();
 }
 
@@ -70,11 +87,18 @@ void read(Section section, Limits& limits) {
   constexpr Range bytes{1024, 1e12};
   constexpr Range count{1, 1e9};
   constexpr Range seconds{0.01, 86'400};
+  section.read("connections", limits.connections, count);
+  section.read("connections_per_address", limits.connections_per_address, count);
+  section.read("backlog", limits.backlog, count);
+  section.read("messages_per_s", limits.messages_per_s, {0.1, 1e6});
+  section.read("message_burst", limits.message_burst, {1, 1e6});
   section.read("message_bytes", limits.message_bytes, bytes);
   section.read("nesting", limits.nesting, {4, 1000});
+  section.read("list_items", limits.list_items, count);
   section.read("unanswered_messages", limits.unanswered_messages, count);
   section.read("outbox_bytes", limits.outbox_bytes, bytes);
   section.read("backend_outbox_bytes", limits.backend_outbox_bytes, bytes);
+  section.read("tickets_per_player", limits.tickets_per_player, count);
   section.read("tickets_per_queue", limits.tickets_per_queue, count);
   section.read("servers_per_queue", limits.servers_per_queue, count);
   section.read("remembered_tickets", limits.remembered_tickets, count);
@@ -83,8 +107,10 @@ void read(Section section, Limits& limits) {
   section.read("regret_matches", limits.regret_matches, {0, 100'000});
   section.read("regret_cpu", limits.regret_cpu, {0.001, 1});
   section.read("handshake_s", limits.handshake, seconds);
+  section.read("hello_s", limits.hello, seconds);
   section.read("idle_s", limits.idle, seconds);
   section.read("close_s", limits.close, seconds);
+  section.read("drain_s", limits.drain, {0, seconds.most});
   section.refuse_unknown_keys();
 }
 
@@ -100,7 +126,8 @@ Config parse(std::string_view text, std::string_view file_name, Overrides overri
   Section top{file, "", overrides};
   Config config;
   read(top.section("server"), config.server);
-  read(top.section("auth"), config.auth);
+  read_access(top, std::filesystem::path{file_name}.parent_path(), config);
+  read(top.section("metrics"), config.metrics);
   read(top.section("log"), config.log);
   read(top.section("limits"), config.limits);
   config.queues = read_queues(top.section("queues"));
@@ -110,7 +137,7 @@ Config parse(std::string_view text, std::string_view file_name, Overrides overri
     const toml::table defaults = parse_toml(default_queues, "the default queues");
     config.queues = read_queues(Section{defaults, "", overrides}.section("queues"));
   }
-  config.warnings = overrides.warnings();
+  for (std::string& warning : overrides.warnings()) config.warnings.push_back(std::move(warning));
   return config;
 }
 

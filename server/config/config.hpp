@@ -3,11 +3,13 @@
 #include <cstddef>
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "bide/base/limits.hpp"
+#include "bide/config/network.hpp"
 #include "bide/config/overrides.hpp"
 #include "bide/lobby/settings.hpp"
 
@@ -24,11 +26,30 @@ struct Config {
   struct Server {
     Address listen;
     std::size_t io_threads = 1;
+    std::vector<Network> trusted_proxies;
   } server;
 
   struct Auth {
     bool anonymous = false;
+    std::string secret;
+    std::vector<std::string> other_secrets;
+    std::vector<std::string> public_keys;  // Paths.
+    std::string issuer;
+    std::string audience;
+    Duration leeway = std::chrono::seconds{5};
+    std::vector<std::string> origins;
   } auth;
+
+  // Paths. Both are set or neither is.
+  struct Tls {
+    std::string certificate;
+    std::string key;
+  } tls;
+
+  struct Metrics {
+    std::optional<Address> listen;
+    std::string token;
+  } metrics;
 
   struct Log {
     std::string level = "info";

@@ -32,6 +32,7 @@ Rules read_match(Section& queue) {
   queue.read("policy", match.policy, policy::match_policy_names());
   queue.read("wait_cost", match.wait_cost, {0.000'001, 1e9});
   queue.read("dimensions", match.dimensions, {0, Limits::dimensions});
+  queue.read("require_signed_rating", match.require_signed_rating);
   queue.read("alpha", match.alpha, {0.001, 1000});
   queue.read("beta", match.beta, {1.001, 1000});
   only_for(queue, "mpmd", match.policy, {"alpha", "beta"});
@@ -86,6 +87,7 @@ lobby::QueueSettings read_queue(Section queue) {
   queue.read("kind", kind, policy::names_in(kinds));
   lobby::QueueSettings settings{policy::row_named(kinds, kind).read(queue)};
   queue.read("timeout_s", settings.timeout, {0, Limits::seconds});
+  queue.read("backend_only", settings.backend_only);
   queue.refuse_unknown_keys();
   return settings;
 }

@@ -88,6 +88,28 @@ void Section::read(std::string_view key, std::string& value,
   if (std::ranges::count(choices, value) == 0) refuse(key, one_of(choices));
 }
 
+void Section::read(std::string_view key, std::vector<std::string>& list) {
+  const Setting setting = look_up(key);
+  if (!setting) return;
+  list.clear();
+  if (setting.text != nullptr) {
+    std::istringstream items{*setting.text};
+    for (std::string item; std::getline(items, item, ',');) list.emplace_back(trim(item));
+  } else if (const toml::array* items = setting.node->as_array()) {
+    for (const toml::node& item : *items) list.push_back(item.value_exact<std::string>().value_or(""));
+  } else {
+    list.push_back(setting.node->value_exact<std::string>().value_or(""));
+  }
+  if (std::ranges::count(list, "") > 0) fail(key, "takes a list of strings, none of them empty");
+}
+
+void Section::read_secret(std::string_view key, std::string& value) {
+  if (const toml::node* node = table_->get(key); node != nullptr && !node->is_string()) {
+    fail(key, "takes a string");
+  }
+  read(key, value);
+}
+
 void Section::read(std::string_view key, double& value, Range range) {
   const Setting setting = look_up(key);
   if (!setting) return;

@@ -27,6 +27,9 @@ class Section {
   void read(std::string_view key, bool& value);
   void read(std::string_view key, std::string& value);
   void read(std::string_view key, std::string& value, const std::vector<std::string>& choices);
+  // A variable separates them with commas. Errors do not repeat them, as they may be secret.
+  void read(std::string_view key, std::vector<std::string>& list);
+  void read_secret(std::string_view key, std::string& value);
   void read(std::string_view key, double& value, Range range);
   void read(std::string_view key, std::size_t& value, Range range);
   void read(std::string_view key, Duration& value, Range seconds);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <concepts>
+#include <optional>
 #include <variant>
 
 #include "bide/base/id.hpp"
@@ -20,12 +21,16 @@ struct Roles {
 
   static constexpr Roles all() { return {true, true, true, true}; }
   [[nodiscard]] constexpr bool may_watch() const { return backend || admin; }
+  // The studio's own, and not the public.
+  [[nodiscard]] constexpr bool is_staff() const { return server || backend || admin; }
+  [[nodiscard]] constexpr bool any() const { return player || is_staff(); }
 };
 
 struct Caller {
   OwnerId owner;
   PlayerId player;  // Whom a join is for, unless it names someone.
   Roles roles;
+  std::optional<double> rating;  // That player's, if its token gave one.
 };
 
 template <class Request>

@@ -7,6 +7,7 @@
 
 #include "bide/base/overloaded.hpp"
 #include "bide/base/text.hpp"
+#include "bide/lobby/entitlement.hpp"
 #include "bide/lobby/schedule_queue.hpp"
 #include "bide/lobby/share_queue.hpp"
 
@@ -41,7 +42,7 @@ Error not_among(const auto& queues, const QueueId& id) {
 }  // namespace
 
 Lobby::Lobby(const Queues& queues, const Limits& limits, std::string id_prefix)
-    : limits_(limits), ledger_(std::move(id_prefix)) {
+    : settings_(queues), limits_(limits), ledger_(std::move(id_prefix)) {
   for (const auto& [id, settings] : queues) {
     const Overloaded make{
         [&](const MatchSettings& rules) -> std::unique_ptr<Queue> {
@@ -117,24 +118,36 @@ Refusal Lobby::unknown_queue(const QueueId& id) const {
 }
 
 Refusal Lobby::obey(const Caller& caller, proto::Join& join) {
-  if (join.player.empty()) join.player = caller.player;
-  if (join.player != caller.player && !caller.roles.backend) {
-    return Error{ErrorCode::forbidden,
-                 R"(only a backend may name a "player": leave it out to join as yourself)"};
-  }
   if (Refusal refusal = unknown_queue(join.queue)) return refusal;
+  if (Refusal refusal = entitle(join, caller, settings_.at(join.queue), limits_)) return refusal;
   if (const Ticket* earlier = ledger_.tickets().find(caller.owner, join.ticket)) {
     return repeat(caller, join, *earlier);
   }
 
   Queue& queue = *queues_.at(join.queue);
   if (Refusal refusal = queue.objection(join)) return refusal;
-  if (queue.census().waiting >= limits_.tickets_per_queue) {
-    return Error{ErrorCode::queue_full,
-                 fmt::format("the queue {} is at its limit of {} tickets: try again later",
-                             quote(join.queue.str()), limits_.tickets_per_queue)};
-  }
+  if (Refusal refusal = lacks_room(caller, queue)) return refusal;
   admit(caller, join, queue);
+  return std::nullopt;
+}
+
+Refusal Lobby::lacks_room(const Caller& caller, const Queue& queue) {
+  if (closed_) {
+    return Error{.code = ErrorCode::shutting_down,
+                 .message = "the server is shutting down: connect again, and join there",
+                 .retry_after = Limits::retry_hint};
+  }
+  if (!caller.roles.backend &&
+      ledger_.tickets().count_open(caller.owner) >= limits_.tickets_per_player) {
+    return Error{ErrorCode::too_many_tickets,
+                 fmt::format("you are at the limit of {} open tickets", limits_.tickets_per_player)};
+  }
+  if (queue.census().waiting >= limits_.tickets_per_queue) {
+    return Error{.code = ErrorCode::queue_full,
+                 .message = fmt::format("the queue {} is at its limit of {} tickets: try again later",
+                             quote(queue.id().str()), limits_.tickets_per_queue),
+                 .retry_after = Limits::retry_hint};
+  }
   return std::nullopt;
 }
 

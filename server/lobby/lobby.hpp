@@ -36,6 +36,9 @@ class Lobby {
   // When advance() will next have something to do.
   std::optional<Instant> next_wake();
 
+  // No new ticket is admitted after this. Those that are open go on.
+  void close() { closed_ = true; }
+
   // What has happened, in order. The driver clears it as it reads.
   Notices& notices() { return ledger_.notices(); }
 
@@ -55,12 +58,15 @@ class Lobby {
   Refusal obey(const Caller& caller, Disconnect disconnect);
 
   Refusal repeat(const Caller& caller, const proto::Join& join, const Ticket& earlier);
+  Refusal lacks_room(const Caller& caller, const Queue& queue);
   void admit(const Caller& caller, const proto::Join& join, Queue& queue);
   template <class Outcome>
   Refusal unless_settled(const Caller& caller, const TicketId& id, const auto& act);
   void decide_one();
 
+  Queues settings_;
   Limits limits_;
+  bool closed_ = false;
   Ledger ledger_;
   Seekers seekers_;
   std::map<QueueId, std::unique_ptr<Queue>> queues_;

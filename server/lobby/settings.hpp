@@ -16,6 +16,7 @@ namespace bide::lobby {
 struct MatchSettings : policy::MatchParameters {
   static constexpr std::string_view kind = "match";
   std::size_t dimensions = 0;  // Zero admits any number.
+  bool require_signed_rating = false;
 };
 
 struct AssignSettings {
@@ -42,6 +43,7 @@ struct ShareSettings {
 struct QueueSettings {
   std::variant<MatchSettings, AssignSettings, ScheduleSettings, ShareSettings> rules;
   Duration timeout{};  // Zero is none.
+  bool backend_only = false;
 
   [[nodiscard]] std::string_view kind() const {
     return std::visit([](const auto& chosen) { return chosen.kind; }, rules);

@@ -63,6 +63,11 @@ std::vector<Ticket*> Tickets::owned_by(const OwnerId& owner) {
   return tickets;
 }
 
+std::size_t Tickets::count_open(const OwnerId& owner) const {
+  const auto owned = by_owner_.find(owner);
+  return owned == by_owner_.end() ? 0 : owned->second.by_id.size() - owned->second.ended.size();
+}
+
 Ticket* Tickets::next_to_expire() {
   return deadlines_.empty() ? nullptr : &at(deadlines_.begin()->second);
 }

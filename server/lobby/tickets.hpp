@@ -42,6 +42,7 @@ class Tickets {
   Ticket& at(Serial serial) { return by_serial_.at(serial); }
   Ticket* find(const OwnerId& owner, const TicketId& id);
   std::vector<Ticket*> owned_by(const OwnerId& owner);  // Oldest first.
+  [[nodiscard]] std::size_t count_open(const OwnerId& owner) const;
 
   Ticket* next_to_expire();
   void clear_deadline(Ticket& ticket);

@@ -5,26 +5,24 @@
 #include <utility>
 
 #include <boost/asio/compose.hpp>
-#include <boost/asio/ip/tcp.hpp>
 #include <boost/beast/core/buffers_prefix.hpp>
-#include <boost/beast/websocket/teardown.hpp>
 
 #include "bide/net/relabeller.hpp"
+#include "bide/transport/stream.hpp"
 
 namespace bide::net {
 
 // The layer between Beast's WebSocket and the socket, through which every frame passes.
 class FrameStream {
  public:
-  using Socket = boost::asio::ip::tcp::socket;
-  using executor_type = Socket::executor_type;
+  using executor_type = transport::Stream::executor_type;
 
   // `on_teardown` is called when the WebSocket is over, and only the socket is left to close.
-  FrameStream(Socket socket, std::function<void()> on_teardown)
-      : socket_(std::move(socket)), on_teardown_(std::move(on_teardown)) {}
+  FrameStream(transport::Stream stream, std::function<void()> on_teardown)
+      : stream_(std::move(stream)), on_teardown_(std::move(on_teardown)) {}
 
-  executor_type get_executor() { return socket_.get_executor(); }
-  Socket& next_layer() { return socket_; }
+  executor_type get_executor() { return stream_.get_executor(); }
+  transport::Stream& next_layer() { return stream_; }
 
   template <class Buffers, class Token>
   auto async_read_some(const Buffers& buffers, Token&& token) {
@@ -33,28 +31,28 @@ class FrameStream {
     auto steps = [this, into, started = false](auto& self, error_code error = {},
                                                std::size_t size = 0) mutable {
       if (!std::exchange(started, true)) {
-        socket_.async_read_some(boost::asio::mutable_buffer{into}, std::move(self));
+        stream_.async_read_some(boost::asio::mutable_buffer{into}, std::move(self));
         return;
       }
       relabel_({static_cast<unsigned char*>(into.data()), size});
       self.complete(error, size);
     };
-    return boost::asio::async_compose<Token, void(error_code, std::size_t)>(steps, token, socket_);
+    return boost::asio::async_compose<Token, void(error_code, std::size_t)>(steps, token, stream_);
   }
 
   template <class Buffers, class Token>
   auto async_write_some(const Buffers& buffers, Token&& token) {
-    return socket_.async_write_some(buffers, std::forward<Token>(token));
+    return stream_.async_write_some(buffers, std::forward<Token>(token));
   }
 
   template <class Handler>
   friend void async_teardown(boost::beast::role_type role, FrameStream& stream, Handler&& handler) {
     stream.on_teardown_();
-    boost::beast::websocket::async_teardown(role, stream.socket_, std::forward<Handler>(handler));
+    async_teardown(role, stream.stream_, std::forward<Handler>(handler));
   }
 
  private:
-  Socket socket_;
+  transport::Stream stream_;
   std::function<void()> on_teardown_;
   Relabeller relabel_;
 };

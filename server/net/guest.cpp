@@ -8,6 +8,7 @@
 #include <openssl/rand.h>
 
 #include "bide/base/check.hpp"
+#include "bide/proto/names.hpp"
 
 namespace bide::net {
 namespace {
@@ -37,6 +38,16 @@ std::optional<PlayerId> guest_for(std::string_view resume_key) {
                    nullptr) == 1,
         "SHA-256 is available");
   return PlayerId{"guest-" + hex(std::span{digest}.first(name_bytes))};
+}
+
+lobby::Caller caller_for(const Pass& pass, std::string_view resume_key) {
+  const auto guest = guest_for(resume_key);
+  if (!guest) broken("every connection has a resume key");
+  if (!pass.claims) return {lobby::OwnerId{guest->str()}, *guest, pass.roles};
+  const auto& [subject, role, rating] = *pass.claims;
+  const std::string owner = fmt::format("{}:{}:{}", proto::name_of(role),
+                                        role == auth::Role::player ? "" : guest->str(), subject.str());
+  return {lobby::OwnerId{owner}, subject, pass.roles, rating};
 }
 
 }  // namespace bide::net

@@ -1,14 +1,13 @@
 #include "bide/net/http.hpp"
 
+#include <memory>
 #include <utility>
 
 #include <boost/beast/core/flat_buffer.hpp>
-#include <boost/beast/core/tcp_stream.hpp>
 #include <boost/beast/http/read.hpp>
 #include <boost/beast/http/write.hpp>
 #include <boost/beast/websocket/rfc6455.hpp>
 
-#include "bide/net/routes.hpp"
 #include "bide/net/task.hpp"
 #include "bide/net/websocket.hpp"
 
@@ -19,8 +18,19 @@ namespace asio = boost::asio;
 namespace beast = boost::beast;
 namespace http = beast::http;
 
-std::string path_of(const HttpRequest& request) {
-  return request.target().substr(0, request.target().find('?'));
+Visit visit_of(const HttpRequest& request, const asio::ip::address& peer) {
+  Visit visit{peer,
+              request.target().substr(0, request.target().find('?')),
+              beast::websocket::is_upgrade(request),
+              request[http::field::host],
+              request[http::field::origin],
+              request[http::field::authorization]};
+  // A proxy may add a header of its own, and not extend the one that the client sent.
+  const auto [first, last] = request.equal_range("X-Forwarded-For");
+  for (auto header = first; header != last; ++header) {
+    visit.forwarded_for.append(header == first ? "" : ",").append(header->value());
+  }
+  return visit;
 }
 
 bool is_bad_syntax(beast::error_code error) {
@@ -36,58 +46,102 @@ http::response<http::string_body> respond(const HttpRequest& request, Page page,
   response.set(http::field::content_type, page.content_type);
   response.set(http::field::cache_control, "no-store");
   response.set("X-Content-Type-Options", "nosniff");
-  if (response.result() == http::status::method_not_allowed) {
-    response.set(http::field::allow, "GET, HEAD");
-  }
+  for (const auto& [name, value] : page.headers) response.set(name, value);
   response.keep_alive(keep_alive);
   response.content_length(page.body.size());
   if (request.method() != http::verb::head) response.body() = std::move(page.body);
   return response;
 }
 
-asio::awaitable<void> serve(asio::ip::tcp::socket socket, IoThread* thread) {
-  const Limits& limits = thread->service().limits;
-  beast::tcp_stream stream{std::move(socket)};
-  beast::flat_buffer buffer;
+// Each step has its own deadline, so a socket that stalls at any of them is closed.
+class Exchange {
+ public:
+  Exchange(asio::ip::tcp::socket socket, asio::ip::address peer, Quota::Place place, Port port,
+           IoThread& thread)
+      : place_(std::move(place)),
+        stream_(std::move(socket)),
+        peer_(std::move(peer)),
+        port_(port),
+        thread_(thread),
+        limits_(thread.service().limits) {}
 
-  for (bool keep_alive = true; keep_alive;) {
-    http::request_parser<http::string_body> parser;
-    parser.body_limit(limits.message_bytes);
-    beast::error_code error;
-    stream.expires_after(limits.handshake);
-    co_await http::async_read(stream, buffer, parser, into(error));
-    if (error && !is_bad_syntax(error)) co_return;
-    HttpRequest request = parser.release();
-    keep_alive = !error && request.keep_alive();
-
-    Page page;
-    if (error) {
-      page = {400, "This is not a request in plain HTTP: " + error.message() + ".\n"};
-    } else if (request.method() != http::verb::get && request.method() != http::verb::head) {
-      page = {405, "Only GET and HEAD are served.\n"};
-    } else if (path_of(request) != websocket_path || !beast::websocket::is_upgrade(request)) {
-      page = co_await get(path_of(request), *thread);
-    } else if (buffer.size() > 0) {
-      page = {400, "Wait for the answer to the handshake before sending frames.\n"};
-      keep_alive = false;
-    } else {
-      start_websocket(stream.release_socket(), std::move(request), *thread);
-      co_return;
+  asio::awaitable<void> run() {
+    if (transport::Tls tls = port_.protocol ? thread_.service().gate()->tls() : nullptr) {
+      const auto deadline = stream_.deadline(limits_.handshake);
+      const beast::error_code error = co_await stream_.accept_tls(std::move(tls));
+      if (error) co_return;
     }
-
-    auto response = respond(request, std::move(page), keep_alive);
-    stream.expires_after(limits.handshake);
-    co_await http::async_write(stream, response, into(error));
-    if (error) co_return;
+    for (bool more = true; more;) more = co_await serve_one();
   }
-}
+
+ private:
+  // Whether another request may follow.
+  asio::awaitable<bool> serve_one() {
+    http::request_parser<http::string_body> parser;
+    parser.header_limit(2 * Limits::token_bytes);
+    parser.body_limit(limits_.message_bytes);
+    beast::error_code error;
+    {
+      const auto deadline = stream_.deadline(limits_.handshake);
+      co_await http::async_read(stream_, buffer_, parser, into(error));
+    }
+    if (error && !is_bad_syntax(error)) co_return false;
+    HttpRequest request = parser.release();
+    const bool is_upgrade = beast::websocket::is_upgrade(request);
+    const bool keep_alive = !error && !is_upgrade && request.keep_alive();
+
+    std::variant<Page, Admitted> outcome;
+    if (error) {
+      outcome = Page{400, "This is not a request in plain HTTP: " + error.message() + ".\n"};
+    } else if (request.method() != http::verb::get && request.method() != http::verb::head) {
+      outcome = Page{.status = 405,
+                     .body = "Only GET and HEAD are served.\n",
+                     .headers = {{"Allow", "GET, HEAD"}}};
+    } else if (is_upgrade && buffer_.size() > 0) {
+      outcome = Page{400, "Wait for the answer to the handshake before sending frames.\n"};
+    } else {
+      outcome = co_await answer(visit_of(request, peer_), port_, thread_);
+    }
+    if (auto* admitted = std::get_if<Admitted>(&outcome)) {
+      admitted->places.push_back(place_);
+      start_websocket(std::move(stream_), std::move(request), std::move(*admitted), thread_);
+      co_return false;
+    }
+    co_return co_await send(respond(request, std::get<Page>(std::move(outcome)), keep_alive));
+  }
+
+  asio::awaitable<bool> send(http::response<http::string_body> response) {
+    beast::error_code error;
+    const auto deadline = stream_.deadline(limits_.handshake);
+    co_await http::async_write(stream_, response, into(error));
+    if (error || response.keep_alive()) co_return !error;
+    const auto last_deadline = stream_.deadline(limits_.close);
+    co_await stream_.end_tls();
+    co_return false;
+  }
+
+  Quota::Place place_;
+  transport::Stream stream_;
+  beast::flat_buffer buffer_;
+  asio::ip::address peer_;
+  Port port_;
+  IoThread& thread_;
+  const Limits& limits_;
+};
 
 }  // namespace
 
-void start_http(asio::ip::tcp::socket socket, IoThread& thread) {
-  start(thread.context(), [socket = std::move(socket), &thread]() mutable {
-    return serve(std::move(socket), &thread);
-  });
+void start_http(asio::ip::tcp::socket socket, Port port, IoThread& thread) {
+  beast::error_code gone;
+  const asio::ip::address peer = socket.remote_endpoint(gone).address();
+  if (gone) return;
+  Service& service = thread.service();
+  auto taken = service.sockets.take(service.proxies.client(peer));
+  auto* place = std::get_if<Quota::Place>(&taken);
+  if (place == nullptr) return;
+  start(thread.context(),
+        [exchange = std::make_shared<Exchange>(std::move(socket), peer, std::move(*place), port,
+                                               thread)] { return exchange->run(); });
 }
 
 }  // namespace bide::net

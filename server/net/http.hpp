@@ -3,10 +3,11 @@
 #include <boost/asio/ip/tcp.hpp>
 
 #include "bide/net/io_thread.hpp"
+#include "bide/net/routes.hpp"
 
 namespace bide::net {
 
-// Serves a new connection on its thread, as HTTP until it asks to become a WebSocket.
-void start_http(boost::asio::ip::tcp::socket socket, IoThread& thread);
+// Serves a new socket on that thread, until it ends or becomes a WebSocket. Any thread may call it.
+void start_http(boost::asio::ip::tcp::socket socket, Port port, IoThread& thread);
 
 }  // namespace bide::net

@@ -8,7 +8,7 @@ namespace bide::net {
 
 namespace asio = boost::asio;
 
-IoThread::IoThread(std::uint32_t index, const Service& service, LobbyThread& lobby)
+IoThread::IoThread(std::uint32_t index, Service& service, LobbyThread& lobby)
     : index_(index),
       service_(service),
       lobby_(lobby),

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <atomic>
 #include <cstdint>
 #include <thread>
 #include <unordered_map>
@@ -9,19 +8,12 @@
 #include <boost/asio/executor_work_guard.hpp>
 #include <boost/asio/io_context.hpp>
 
-#include "bide/base/limits.hpp"
 #include "bide/net/lobby_thread.hpp"
 #include "bide/net/mailbox.hpp"
+#include "bide/net/service.hpp"
 #include "bide/net/traffic.hpp"
 
 namespace bide::net {
-
-// What every connection of one server shares.
-struct Service {
-  Limits limits;
-  lobby::Roles guest_roles;
-  std::atomic<bool> ready = true;
-};
 
 // A connection, as its thread sees it.
 class Recipient {
@@ -33,13 +25,13 @@ class Recipient {
 // One event loop and the connections on it. Nothing else touches them, so they need no locks.
 class IoThread {
  public:
-  IoThread(std::uint32_t index, const Service& service, LobbyThread& lobby);
+  IoThread(std::uint32_t index, Service& service, LobbyThread& lobby);
   IoThread(const IoThread&) = delete;
   IoThread& operator=(const IoThread&) = delete;
   ~IoThread();
 
   boost::asio::io_context& context() { return context_; }
-  [[nodiscard]] const Service& service() const { return service_; }
+  Service& service() { return service_; }
   LobbyThread& lobby() { return lobby_; }
 
   // From this thread only. A recipient stays alive until it is removed.
@@ -56,7 +48,7 @@ class IoThread {
   void deliver(const std::vector<Delivery>& batch);
 
   std::uint32_t index_;
-  const Service& service_;
+  Service& service_;
   LobbyThread& lobby_;
   std::uint64_t opened_ = 0;
   std::unordered_map<std::uint64_t, Recipient*> recipients_;

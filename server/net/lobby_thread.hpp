@@ -12,6 +12,7 @@
 #include <boost/asio/steady_timer.hpp>
 
 #include "bide/config/config.hpp"
+#include "bide/net/gate.hpp"
 #include "bide/net/mailbox.hpp"
 #include "bide/net/switchboard.hpp"
 
@@ -27,7 +28,7 @@ class Clock {
 
  private:
   std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
-  Instant origin_{duration_cast<Duration>(std::chrono::system_clock::now().time_since_epoch())};
+  Instant origin_ = wall_time();
   Instant last_ = origin_;
 };
 
@@ -41,6 +42,7 @@ class LobbyThread {
   ~LobbyThread() { join(); }
 
   void push(Inbound inbound) { inbox_.push(std::move(inbound)); }
+  [[nodiscard]] std::size_t backlog() const { return inbox_.unread(); }
   boost::asio::awaitable<metrics::Scoreboard> scoreboard();
 
   // Runs `act` on the lobby's thread, and blocks until it has.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <atomic>
+#include <cstddef>
 #include <functional>
 #include <mutex>
 #include <utility>
@@ -24,9 +26,13 @@ class Mailbox {
     std::unique_lock lock{mutex_};
     const bool was_empty = pending_.empty();
     pending_.push_back(std::move(item));
+    ++unread_;
     lock.unlock();
     if (was_empty) boost::asio::post(context_, [this] { read(); });
   }
+
+  // Pushed, and not yet through the reader.
+  [[nodiscard]] std::size_t unread() const { return unread_; }
 
  private:
   void read() {
@@ -35,11 +41,13 @@ class Mailbox {
       std::swap(pending_, batch_);
     }
     reader_(batch_);
+    unread_ -= batch_.size();
     batch_.clear();
   }
 
   boost::asio::io_context& context_;
   Reader reader_;
+  std::atomic<std::size_t> unread_ = 0;
   std::mutex mutex_;
   std::vector<Item> pending_;
   std::vector<Item> batch_;

@@ -17,6 +17,7 @@ class Outbox {
   [[nodiscard]] bool empty() const { return messages_.empty(); }
   [[nodiscard]] std::size_t capacity() const { return capacity_; }
 
+  void resize(std::size_t capacity) { capacity_ = capacity; }
   void push(std::string message) { bytes_ += messages_.emplace_back(std::move(message)).size(); }
 
   std::string pop() {

@@ -1,29 +1,59 @@
 #include "bide/net/probe.hpp"
 
-#include <chrono>
 #include <string>
 
-#include <boost/asio/ip/tcp.hpp>
+#include <boost/asio/connect.hpp>
+#include <boost/asio/read_until.hpp>
+#include <boost/asio/write.hpp>
 #include <fmt/core.h>
 
 #include "bide/base/input_error.hpp"
 #include "bide/base/text.hpp"
+#include "bide/net/task.hpp"
+#include "bide/transport/stream.hpp"
 
 namespace bide::net {
+namespace {
 
-void probe_health(config::Address listen) {
-  if (listen.host == "0.0.0.0") listen.host = "127.0.0.1";
-  if (listen.host == "::") listen.host = "::1";
+namespace asio = boost::asio;
+using asio::ip::tcp;
 
-  boost::asio::ip::tcp::iostream stream;
-  stream.expires_after(std::chrono::seconds{3});
-  stream.connect(listen.host, std::to_string(listen.port));
-  stream << "GET /healthz HTTP/1.0\r\nHost: " << listen.str() << "\r\n\r\n" << std::flush;
-  std::string status;
-  std::getline(stream, status);
+// The first line of the response, or why there is none.
+asio::awaitable<std::string> ask(config::Address address, bool with_tls) {
+  const auto executor = co_await asio::this_coro::executor;
+  transport::Stream stream{tcp::socket{executor}};
+  boost::system::error_code error;
+  tcp::resolver resolver{executor};
+  const std::string port = std::to_string(address.port);
+  const auto endpoints = co_await resolver.async_resolve(address.host, port, into(error));
+  if (!error) co_await asio::async_connect(stream.next_layer(), endpoints, into(error));
+  if (!error && with_tls) {
+    error = co_await stream.connect_tls(transport::unchecked_client_tls(), address.host);
+  }
+  const std::string request = "GET /healthz HTTP/1.0\r\n\r\n";
+  if (!error) co_await asio::async_write(stream, asio::buffer(request), into(error));
+  std::string response;
+  if (!error) {
+    co_await asio::async_read_until(stream, asio::dynamic_buffer(response, 4096), '\n', into(error));
+  }
+  co_return error ? error.message() : response.substr(0, response.find('\n'));
+}
+
+}  // namespace
+
+void probe_health(const config::Config& config) {
+  config::Address address = config.server.listen;
+  if (address.host == "0.0.0.0") address.host = "127.0.0.1";
+  if (address.host == "::") address.host = "::1";
+
+  std::string status = "no answer in time";
+  asio::io_context context;
+  asio::co_spawn(context, ask(address, !config.tls.certificate.empty()),
+                 [&](const std::exception_ptr& /*bug*/, std::string line) { status = std::move(line); });
+  context.run_for(std::chrono::seconds{3});
   if (!status.starts_with("HTTP/1.0 200 ")) {
-    throw InputError(fmt::format("no healthy server at {}: {}", listen.str(),
-                                 status.empty() ? stream.error().message() : quote(trim(status))));
+    throw InputError(
+        fmt::format("no healthy server at {}: {}", address.str(), printable(trim(status))));
   }
 }
 

@@ -4,7 +4,7 @@
 
 namespace bide::net {
 
-// Asks the server that listens at this address for /healthz. Throws InputError unless all is well.
-void probe_health(config::Address listen);
+// Asks the server that has this configuration for /healthz. Throws InputError unless it is well.
+void probe_health(const config::Config& config);
 
 }  // namespace bide::net

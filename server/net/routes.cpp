@@ -1,25 +1,86 @@
 #include "bide/net/routes.hpp"
 
+#include <fmt/core.h>
+
+#include "bide/base/text.hpp"
 #include "bide/metrics/prometheus.hpp"
 #include "bide/proto/codec.hpp"
+#include "bide/proto/names.hpp"
 
 namespace bide::net {
 namespace {
 
-constexpr const char* index_text = R"(This is bide, a matchmaker.
+using Answer = std::variant<Page, Admitted>;
 
-/v1/ws     the WebSocket protocol
-/v1/stats  each queue's figures, as JSON
-/metrics   the same and more, for Prometheus
-/healthz   whether the server is alive
-/readyz    whether it takes new players
-)";
+constexpr std::string_view websocket_path = "/v1/ws";
 
-Page page_without_scores(std::string_view path, const Service& service) {
-  if (path == "/") return {200, index_text};
-  if (path == "/readyz") return service.ready ? Page{200, "ready\n"} : Page{503, "shutting down\n"};
-  if (path == websocket_path) return {426, "Open this path as a WebSocket.\n"};
-  return {404, std::string{"There is nothing at this path. "} + index_text};
+std::string index(Port port) {
+  return fmt::format(
+      "This is bide, a matchmaker.\n\n{}{}"
+      "/healthz   whether the server is alive\n"
+      "/readyz    whether it takes new players\n",
+      port.protocol ? "/v1/ws     the WebSocket protocol\n" : "",
+      port.metrics ? "/v1/stats  each queue's figures, as JSON\n"
+                     "/metrics   the same and more, for Prometheus\n"
+                   : "");
+}
+
+std::string_view bearer_token(std::string_view authorization) {
+  constexpr std::string_view scheme = "bearer ";
+  const bool is_bearer = lower_case(authorization.substr(0, scheme.size())) == scheme;
+  return is_bearer ? trim(authorization.substr(scheme.size())) : "";
+}
+
+Page unauthorised(std::string body) {
+  return {.status = 401, .body = std::move(body), .headers = {{"WWW-Authenticate", "Bearer"}}};
+}
+
+Page try_later(unsigned status, std::string body) {
+  return {.status = status,
+          .body = std::move(body),
+          .headers = {{"Retry-After", fmt::format("{}", to_seconds(Limits::retry_hint))}}};
+}
+
+Answer admit(const Visit& visit, const Gate& gate, Service& service) {
+  if (!service.ready) return try_later(503, "The server is shutting down.\n");
+  if (!gate.allows_origin(visit.origin)) {
+    return Page{403, "Pages of this origin may not connect. It is not in auth.origins.\n"};
+  }
+  auto place = service.websockets.take(service.proxies.client(visit.peer, visit.forwarded_for));
+  if (const auto* full = std::get_if<Quota::Full>(&place)) {
+    return *full == Quota::Full::in_all
+               ? try_later(503, "The server is at limits.connections.\n")
+               : try_later(429, "Your address is at limits.connections_per_address.\n");
+  }
+  const std::string_view token = bearer_token(visit.authorization);
+  auto verdict = token.empty() ? gate.guest() : gate.check(token);
+  if (const auto* error = std::get_if<proto::Error>(&verdict)) {
+    return unauthorised(fmt::format("{}: {}\n", proto::name_of(error->code), error->message));
+  }
+  return Admitted{std::get<Pass>(std::move(verdict)), {std::get<Quota::Place>(std::move(place))}};
+}
+
+// Nothing if the answer is to come from the lobby's scores.
+std::optional<Answer> answer_at_once(const Visit& visit, Port port, Service& service) {
+  const std::shared_ptr<const Gate> gate = service.gate();
+  if (!gate->allows_host(visit.host)) {
+    return Page{403, "Under --dev this server answers only as localhost or a loopback address.\n"};
+  }
+  if (port.metrics && (visit.path == "/metrics" || visit.path == "/v1/stats")) {
+    if (gate->shows_metrics_to(bearer_token(visit.authorization))) return std::nullopt;
+    return unauthorised("This takes metrics.token, or a backend's or admin's token, as a Bearer.\n");
+  }
+  if (port.protocol && visit.path == websocket_path) {
+    if (visit.is_upgrade) return admit(visit, *gate, service);
+    return Page{426, "Open this path as a WebSocket.\n"};
+  }
+  // It asks the lobby's thread too, and so shows that it still answers.
+  if (visit.path == "/healthz") return std::nullopt;
+  if (visit.path == "/readyz") {
+    return service.ready ? Page{200, "ready\n"} : Page{503, "shutting down\n"};
+  }
+  if (visit.path == "/") return Page{200, index(port)};
+  return Page{404, "There is nothing at this path. " + index(port)};
 }
 
 Page page_of(std::string_view path, const metrics::Scoreboard& scores) {
@@ -32,13 +93,10 @@ Page page_of(std::string_view path, const metrics::Scoreboard& scores) {
 
 }  // namespace
 
-boost::asio::awaitable<Page> get(std::string path, IoThread& thread) {
-  // The health check asks the lobby's thread too, and so shows that it still answers.
-  if (path == "/metrics" || path == "/v1/stats" || path == "/healthz") {
-    const metrics::Scoreboard scores = co_await thread.lobby().scoreboard();
-    co_return page_of(path, scores);
-  }
-  co_return page_without_scores(path, thread.service());
+boost::asio::awaitable<Answer> answer(Visit visit, Port port, IoThread& thread) {
+  if (auto known = answer_at_once(visit, port, thread.service())) co_return *std::move(known);
+  const metrics::Scoreboard scores = co_await thread.lobby().scoreboard();
+  co_return page_of(visit.path, scores);
 }
 
 }  // namespace bide::net

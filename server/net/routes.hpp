@@ -2,22 +2,48 @@
 
 #include <string>
 #include <string_view>
+#include <utility>
+#include <variant>
+#include <vector>
 
 #include <boost/asio/awaitable.hpp>
+#include <boost/asio/ip/address.hpp>
 
 #include "bide/net/io_thread.hpp"
 
 namespace bide::net {
 
-inline constexpr std::string_view websocket_path = "/v1/ws";
+// What a listening address serves, besides the health checks.
+struct Port {
+  bool protocol = true;  // This is the one that has TLS.
+  bool metrics = true;
+};
+
+// What matters of a GET. A header that was not sent is empty.
+struct Visit {
+  boost::asio::ip::address peer;
+  std::string path;
+  bool is_upgrade = false;
+  std::string host;
+  std::string origin;
+  std::string authorization;
+  std::string forwarded_for;
+};
 
 struct Page {
   unsigned status = 200;
   std::string body;
   std::string_view content_type = "text/plain; charset=utf-8";
+  std::vector<std::pair<std::string_view, std::string>> headers;
 };
 
-// What a plain GET of this path answers.
-boost::asio::awaitable<Page> get(std::string path, IoThread& thread);
+// Leave to become a WebSocket.
+struct Admitted {
+  Pass pass;
+  std::vector<Quota::Place> places;
+};
+
+boost::asio::awaitable<std::variant<Page, Admitted>> answer(Visit visit, Port port,
+                                                            IoThread& thread);
 
 }  // namespace bide::net

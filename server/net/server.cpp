@@ -1,6 +1,8 @@
 #include "bide/net/server.hpp"
 
+#include <algorithm>
 #include <csignal>
+#include <list>
 #include <utility>
 #include <vector>
 
@@ -9,8 +11,7 @@
 #include <spdlog/spdlog.h>
 
 #include "bide/base/input_error.hpp"
-#include "bide/net/http.hpp"
-#include "bide/net/io_thread.hpp"
+#include "bide/net/listener.hpp"
 #include "bide/net/regret_thread.hpp"
 #include "bide/net/task.hpp"
 
@@ -18,63 +19,53 @@ namespace bide::net {
 namespace {
 
 namespace asio = boost::asio;
-using asio::ip::tcp;
 using boost::system::error_code;
 using namespace std::chrono_literals;
 
-lobby::Roles guest_roles(const config::Config& config, bool dev) {
-  if (dev) return lobby::Roles::all();
-  if (config.auth.anonymous) return {.player = true};
+std::shared_ptr<const Gate> open_gate(const config::Config& config, bool dev) {
+  auto gate = std::make_shared<const Gate>(config, dev);
+  if (gate->admits_anyone()) return gate;
   throw InputError(
-      "choose who may connect: pass --dev to give everyone on this machine every role, or set "
-      "auth.anonymous = true (BIDE_AUTH_ANONYMOUS=true) to admit anyone as a player");
+      "choose who may connect: pass --dev to give everyone on this machine every role, set "
+      "auth.secret or auth.public_keys to admit those with a token, or set auth.anonymous = true "
+      "(BIDE_AUTH_ANONYMOUS=true) to admit anyone as a player");
 }
 
-tcp::acceptor listen(asio::io_context& context, const config::Address& address, bool dev) {
-  try {
-    const tcp::endpoint endpoint =
-        *tcp::resolver{context}.resolve(address.host, std::to_string(address.port)).begin();
-    if (dev && !endpoint.address().is_loopback()) {
-      throw InputError(fmt::format(
-          "--dev gives every connection every role, so it listens only on a loopback address, not "
-          "on {}. To admit anyone as a player, set auth.anonymous = true",
-          address.str()));
-    }
-    return {context, endpoint};
-  } catch (const boost::system::system_error& error) {
-    throw InputError(fmt::format("cannot listen on {}: {}", address.str(), error.code().message()));
-  }
+std::list<Listener> listen(asio::io_context& context, const config::Config& config, bool dev) {
+  const auto& apart = config.metrics.listen;
+  std::list<Listener> listeners;
+  listeners.emplace_back(context, config.server.listen, Port{.metrics = !apart}, dev);
+  if (apart) listeners.emplace_back(context, *apart, Port{.protocol = false}, false);
+  return listeners;
 }
 
 }  // namespace
 
-// The thread that calls run() accepts connections and deals them out to the I/O threads.
+// The thread that calls run() takes signals, and deals new connections out to the I/O threads.
 class Server::Parts {
  public:
   Parts(const config::Config& config, bool dev)
-      : service_{config.limits, guest_roles(config, dev)},
-        acceptor_(listen(context_, config.server.listen, dev)),
-        endpoint_(acceptor_.local_endpoint()),
-        lobby_(
-            config,
-            [this](Delivery delivery) { threads_[delivery.to.thread]->push(std::move(delivery)); }),
+      : dev_(dev),
+        service_(config, open_gate(config, dev)),
+        listeners_(listen(context_, config, dev)),
+        lobby_(config,
+               [this](Delivery delivery) { threads_[delivery.to.thread]->push(std::move(delivery)); }),
         regret_(config, lobby_) {
     for (std::uint32_t i = 0; i < config.server.io_threads; ++i) {
       threads_.push_back(std::make_unique<IoThread>(i, service_, lobby_));
     }
   }
 
-  [[nodiscard]] config::Address address() const {
-    return {endpoint_.address().to_string(), endpoint_.port()};
-  }
+  [[nodiscard]] config::Address address() const { return listeners_.front().address(); }
 
-  void run() {
-    signals_.async_wait([this](error_code cancelled, int number) {
-      if (!cancelled) spdlog::info("stopping on {}", number == SIGINT ? "SIGINT" : "SIGTERM");
-      service_.ready = false;
-      acceptor_.close();
-    });
-    start(context_, [this] { return accept(); });
+  void run(const Reread& reread) {
+    announce();
+    await_signal(reread);
+    for (Listener& listener : listeners_) {
+      start(context_, [this, &listener] {
+        return listener.accept([this]() -> IoThread& { return *threads_[dealt_++ % threads_.size()]; });
+      });
+    }
     context_.run();
 
     lobby_.shut_down();
@@ -86,38 +77,81 @@ class Server::Parts {
   }
 
   void stop() {
-    asio::post(context_, [this] { signals_.cancel(); });
+    asio::post(context_, [this] { finish(); });
   }
 
  private:
-  asio::awaitable<void> accept() {
-    asio::steady_timer pause{context_};
-    bool failing = false;
-    for (std::size_t turn = 0; acceptor_.is_open(); ++turn) {
-      IoThread& thread = *threads_[turn % threads_.size()];
-      tcp::socket socket{thread.context()};
-      error_code error;
-      co_await acceptor_.async_accept(socket, into(error));
-      const bool was_failing = std::exchange(failing, error.failed());
-      if (!failing) {
-        std::ignore = socket.set_option(tcp::no_delay{true}, error);
-        start_http(std::move(socket), thread);
-      } else if (acceptor_.is_open()) {
-        // Most likely there are no file descriptors left, and trying again at once would spin.
-        if (!was_failing) spdlog::warn("cannot accept connections: {}", error.message());
-        pause.expires_after(100ms);
-        co_await pause.async_wait(into(error));
+  void announce() const {
+    const std::shared_ptr<const Gate> gate = service_.gate();
+    if (listeners_.size() > 1) {
+      spdlog::info("metrics are at http://{}/metrics", listeners_.back().address().str());
+    }
+    spdlog::info("listening on {}://{}/v1/ws, where {}", gate->tls() ? "wss" : "ws",
+                 address().str(), gate->describe());
+  }
+
+  void await_signal(const Reread& reread) {
+    signals_.async_wait([this, &reread](error_code cancelled, int number) {
+      if (cancelled || finished_) return;
+      await_signal(reread);
+      if (number == SIGHUP) {
+        reload(reread);
+      } else if (number == SIGTERM && service_.ready) {
+        spdlog::info("draining on SIGTERM, for up to {} s", to_seconds(service_.limits.drain));
+        lobby_.visit([](Switchboard& switchboard) { switchboard.drain(); });
+        service_.ready = false;
+        start(context_, [this] { return drain(); });
+      } else {
+        spdlog::info("stopping on {}", number == SIGINT ? "SIGINT" : "a second SIGTERM");
+        finish();
       }
+    });
+  }
+
+  void reload(const Reread& reread) {
+    try {
+      auto gate = open_gate(reread(), dev_);
+      if (!gate->tls() != !service_.gate()->tls()) {
+        throw InputError("turning TLS on or off takes a restart");
+      }
+      service_.replace(gate);
+      spdlog::info("reloaded [auth], [tls] and metrics.token: {}", gate->describe());
+    } catch (const InputError& error) {
+      spdlog::error("nothing was reloaded: {}", error.what());
     }
   }
 
+  // The ports stay open meanwhile, so that a load balancer can see /readyz fail.
+  asio::awaitable<void> drain() {
+    const auto deadline = std::chrono::steady_clock::now() + service_.limits.drain;
+    asio::steady_timer pause{context_};
+    while (!finished_ && std::chrono::steady_clock::now() < deadline) {
+      const metrics::Scoreboard scores = co_await lobby_.scoreboard();
+      const auto is_empty = [](const auto& queue) { return queue.second.census.waiting == 0; };
+      if (std::ranges::all_of(scores.queues, is_empty)) break;
+      pause.expires_after(50ms);
+      co_await pause.async_wait(asio::use_awaitable);
+    }
+    finish();
+  }
+
+  // Leaves run()'s loop with nothing to do.
+  void finish() {
+    finished_ = true;
+    service_.ready = false;
+    signals_.cancel();
+    for (Listener& listener : listeners_) listener.close();
+  }
+
+  bool dev_;
+  bool finished_ = false;
   Service service_;
   asio::io_context context_{1};
-  asio::signal_set signals_{context_, SIGINT, SIGTERM};
-  tcp::acceptor acceptor_;
-  tcp::endpoint endpoint_;
+  asio::signal_set signals_{context_, SIGINT, SIGTERM, SIGHUP};
+  std::list<Listener> listeners_;
   LobbyThread lobby_;
   std::vector<std::unique_ptr<IoThread>> threads_;
+  std::size_t dealt_ = 0;
   RegretThread regret_;
 };
 
@@ -127,7 +161,7 @@ Server::Server(const config::Config& config, bool dev)
 Server::~Server() = default;
 
 config::Address Server::address() const { return parts_->address(); }
-void Server::run() { parts_->run(); }
+void Server::run(const Reread& reread) { parts_->run(reread); }
 void Server::stop() { parts_->stop(); }
 
 }  // namespace bide::net

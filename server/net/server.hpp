@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 
 #include "bide/config/config.hpp"
@@ -18,8 +19,10 @@ class Server {
   // With the real port, if the configuration left the choice to the system.
   [[nodiscard]] config::Address address() const;
 
-  // Serves until SIGINT, SIGTERM or stop(), then closes every connection and returns.
-  void run();
+  // Serves until SIGINT or stop(), or until it has drained after SIGTERM. Then it closes every
+  // connection and returns. On SIGHUP it calls `reread`, which may throw InputError.
+  using Reread = std::function<config::Config()>;
+  void run(const Reread& reread);
   // From any thread.
   void stop();
 

@@ -22,7 +22,7 @@ bool follows(const QueueId& filter, const QueueId& queue) {
 }
 
 Error shutting_down() {
-  return {ErrorCode::shutting_down, "the server is shutting down: connect again shortly"};
+  return {.code = ErrorCode::shutting_down, .message = "the server is shutting down: connect again shortly", .retry_after = Limits::retry_hint};
 }
 
 }  // namespace
@@ -49,15 +49,21 @@ void Switchboard::receive(Instant now, Inbound inbound) {
     close(now, line);
     return;
   }
+  ask(now, line, std::get<Asked>(std::move(inbound.what)));
+}
 
-  auto& [result, ref] = std::get<proto::DecodedRequest>(inbound.what);
-  const Call call{now, line, std::move(ref)};
-  if (auto* request = std::get_if<proto::Request>(&result)) {
-    std::visit([&](auto& chosen) { handle(call, std::move(chosen)); }, *request);
-  } else if (auto& error = std::get<Error>(result); error.fatal) {
-    hang_up(now, line, std::move(error));
+void Switchboard::ask(Instant now, Line& line, Asked asked) {
+  const Call call{now, line, std::move(asked.decoded.ref), std::move(asked.pass)};
+  if (auto* error = std::get_if<Error>(&asked.decoded.result)) {
+    // As in hang_up(), the tickets' ends go out before the last word.
+    const ConnectionId id = line.id;
+    if (error->fatal) close(now, line);
+    send({id, std::move(*error), {.ref = call.ref}, true});
+  } else if (!call.pass && !line.pass.roles.any()) {
+    reply(call, Error{ErrorCode::unauthenticated, R"(send hello with a "token" first)"});
   } else {
-    reply(call, std::move(error));
+    std::visit([&](auto& chosen) { handle(call, std::move(chosen)); },
+               std::get<proto::Request>(asked.decoded.result));
   }
 }
 
@@ -91,23 +97,32 @@ const metrics::Scoreboard& Switchboard::scoreboard(Instant now) {
 }
 
 void Switchboard::open(Instant now, ConnectionId id, Opened opened) {
-  const auto guest = guest_for(opened.resume_key);
-  if (!guest) broken("a new connection comes with a resume key");
-  Line& line = lines_[id] = {.id = id, .caller = {.roles = opened.roles}};
-  identify(line, *guest, std::move(opened.resume_key));
+  Line& line = lines_[id] = {.id = id};
+  identify(now, line, std::move(opened.pass), std::move(opened.resume_key));
   if (shutting_down_) hang_up(now, line, shutting_down());
 }
 
-void Switchboard::identify(Line& line, const PlayerId& guest, std::string resume_key) {
-  line.caller.player = guest;
-  line.caller.owner = lobby::OwnerId{guest.str()};
-  line.resume_key = std::move(resume_key);
-  by_owner_[line.caller.owner] = &line;
+// An owner has one connection. If another had this owner, the line takes over its tickets.
+void Switchboard::identify(Instant now, Line& line, Pass pass, std::string resume_key) {
+  lobby::Caller caller = caller_for(pass, resume_key);
+  if (caller.owner != line.caller.owner) release_tickets(now, line);
+  if (!caller.roles.may_watch()) unsubscribe(line.id);
+  Line* const before = std::exchange(by_owner_[caller.owner], &line);
+  line = {line.id, std::move(pass), std::move(caller), std::move(resume_key)};
+  if (before != nullptr && before != &line) {
+    hang_up(now, *before, {ErrorCode::replaced, "another connection has taken this one's place"});
+  }
+}
+
+void Switchboard::unsubscribe(ConnectionId id) {
+  decision_subscribers_.erase(id);
+  metrics_subscribers_.erase(id);
 }
 
 // Cancels the tickets of the line's owner, unless another connection has taken them over.
 void Switchboard::release_tickets(Instant now, Line& line) {
-  if (by_owner_.at(line.caller.owner) != &line) return;
+  const auto owner = by_owner_.find(line.caller.owner);
+  if (owner == by_owner_.end() || owner->second != &line) return;
   lobby_.apply(now, line.caller, lobby::Disconnect{});
   route_notices();
   by_owner_.erase(line.caller.owner);
@@ -115,8 +130,7 @@ void Switchboard::release_tickets(Instant now, Line& line) {
 
 void Switchboard::close(Instant now, Line& line) {
   const ConnectionId id = line.id;
-  decision_subscribers_.erase(id);
-  metrics_subscribers_.erase(id);
+  unsubscribe(id);
   release_tickets(now, line);
   lines_.erase(id);
 }
@@ -130,21 +144,13 @@ void Switchboard::hang_up(Instant now, Line& line, Error error) {
 
 void Switchboard::handle(const Call& call, proto::Hello hello) {
   Line& line = call.line;
-  if (!hello.resume.empty() && hello.resume != line.resume_key) {
-    const auto guest = guest_for(hello.resume);
-    if (!guest) {
-      reply(call, Error{ErrorCode::invalid_field,
-                        R"("resume" takes the value that an earlier welcome gave)"});
-      return;
-    }
-    release_tickets(call.now, line);
-    const auto before = by_owner_.extract(lobby::OwnerId{guest->str()});
-    identify(line, *guest, std::move(hello.resume));
-    if (before) {
-      hang_up(call.now, *before.mapped(),
-              {ErrorCode::replaced, "another connection has resumed in place of this one"});
-    }
+  if (hello.resume.empty()) hello.resume = line.resume_key;
+  if (!guest_for(hello.resume)) {
+    reply(call, Error{ErrorCode::invalid_field,
+                      R"("resume" takes the value that an earlier welcome gave)"});
+    return;
   }
+  identify(call.now, line, call.pass.value_or(line.pass), std::move(hello.resume));
   reply(call, proto::Welcome{line.caller.player, line.resume_key,
                              lobby_.latest_events(line.caller.owner)});
 }
@@ -159,8 +165,7 @@ void Switchboard::handle(const Call& call, proto::Subscribe subscribe) {
     return;
   }
   if (metrics_subscribers_.empty()) next_metrics_ = next_whole_second(call.now);
-  decision_subscribers_.erase(call.line.id);
-  metrics_subscribers_.erase(call.line.id);
+  unsubscribe(call.line.id);
   for (const Topic topic : subscribe.topics) {
     auto& subscribers = topic == Topic::decisions ? decision_subscribers_ : metrics_subscribers_;
     subscribers.emplace(call.line.id, subscribe.queue);

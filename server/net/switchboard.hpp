@@ -23,6 +23,8 @@ class Switchboard {
   void advance(Instant now);
   std::optional<Instant> next_wake();
 
+  // Refuses new tickets, and lets the open ones finish.
+  void drain() { lobby_.close(); }
   // Hangs up on every connection, and on any that opens later.
   void shut_down(Instant now);
 
@@ -42,6 +44,7 @@ class Switchboard {
  private:
   struct Line {
     ConnectionId id;
+    Pass pass;
     lobby::Caller caller;
     std::string resume_key;
   };
@@ -51,14 +54,17 @@ class Switchboard {
     Instant now;
     Line& line;
     proto::Ref ref;
+    std::optional<Pass> pass;
   };
 
   void open(Instant now, ConnectionId id, Opened opened);
-  void identify(Line& line, const PlayerId& guest, std::string resume_key);
+  void identify(Instant now, Line& line, Pass pass, std::string resume_key);
   void release_tickets(Instant now, Line& line);
+  void unsubscribe(ConnectionId id);
   void close(Instant now, Line& line);
   void hang_up(Instant now, Line& line, proto::Error error);
 
+  void ask(Instant now, Line& line, Asked asked);
   void handle(const Call& call, proto::Hello hello);
   void handle(const Call& call, proto::Subscribe subscribe);
   void handle(const Call& call, lobby::Command command);

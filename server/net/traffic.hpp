@@ -5,6 +5,7 @@
 #include <string>
 #include <variant>
 
+#include "bide/auth/token.hpp"
 #include "bide/lobby/command.hpp"
 #include "bide/proto/codec.hpp"
 
@@ -18,8 +19,14 @@ struct ConnectionId {
   auto operator<=>(const ConnectionId&) const = default;
 };
 
-struct Opened {
+// What a connection has been let in as.
+struct Pass {
   lobby::Roles roles;
+  std::optional<auth::Claims> claims;  // A guest has none.
+};
+
+struct Opened {
+  Pass pass;
   std::string resume_key;
 };
 
@@ -27,10 +34,15 @@ struct Closed {
   std::optional<proto::ErrorCode> fault;  // If the I/O thread itself hung up.
 };
 
-// A request that could not be read comes too, so that its error keeps its place among the replies.
+// A request that is already refused comes too, so that its error keeps its place among the replies.
+struct Asked {
+  proto::DecodedRequest decoded;
+  std::optional<Pass> pass;  // For a hello that had a token.
+};
+
 struct Inbound {
   ConnectionId from;
-  std::variant<Opened, proto::DecodedRequest, Closed> what;
+  std::variant<Opened, Asked, Closed> what;
 };
 
 struct Delivery {

@@ -12,6 +12,7 @@
 #include "bide/base/text.hpp"
 #include "bide/net/frame_stream.hpp"
 #include "bide/net/guest.hpp"
+#include "bide/net/intake.hpp"
 #include "bide/net/outbox.hpp"
 #include "bide/net/task.hpp"
 #include "bide/proto/names.hpp"
@@ -45,13 +46,14 @@ bool lists_tickets(const proto::DecodedRequest& decoded) {
 // there is something to write.
 class Connection final : public Recipient, public std::enable_shared_from_this<Connection> {
  public:
-  Connection(FrameStream::Socket socket, IoThread& thread)
+  Connection(transport::Stream stream, Admitted admitted, IoThread& thread)
       : thread_(thread),
         limits_(thread.service().limits),
-        stream_(std::move(socket), [this] { on_teardown(); }),
-        outbox_(roles().may_watch() ? limits_.backend_outbox_bytes : limits_.outbox_bytes) {}
+        places_(std::move(admitted.places)),
+        stream_(std::move(stream), [this] { on_teardown(); }),
+        intake_(thread.service(), admitted.pass.roles) {}
 
-  asio::awaitable<void> run(HttpRequest upgrade) {
+  asio::awaitable<void> run(HttpRequest upgrade, Pass pass) {
     stream_.set_option(websocket::stream_base::timeout{.handshake_timeout = limits_.handshake,
                                                        .idle_timeout = limits_.idle,
                                                        .keep_alive_pings = true});
@@ -67,7 +69,8 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
 
     id_ = thread_.add(*this);
     spdlog::debug("connection {}.{} opened", id_.thread, id_.number);
-    thread_.lobby().push({id_, Opened{roles(), new_resume_key()}});
+    thread_.lobby().push({id_, Opened{std::move(pass), new_resume_key()}});
+    if (!intake_.roles().any()) await_token();
     error = co_await read();
     thread_.lobby().push({id_, Closed{}});
     spdlog::debug("connection {}.{} closed: {}", id_.thread, id_.number, error.message());
@@ -88,7 +91,9 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
   }
 
  private:
-  [[nodiscard]] lobby::Roles roles() const { return thread_.service().guest_roles; }
+  [[nodiscard]] std::size_t outbox_bytes() const {
+    return intake_.roles().is_staff() ? limits_.backend_outbox_bytes : limits_.outbox_bytes;
+  }
 
   asio::awaitable<error_code> read() {
     constexpr std::size_t chunk = 4096;
@@ -101,10 +106,10 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
       if (deaf_) {
         buffer.clear();
       } else if (buffer.size() > limits_.message_bytes) {
-        refuse_too_large();
+        refuse(ErrorCode::too_large, fmt::format("a message takes at most {} bytes", limits_.message_bytes));
       } else if (stream_.is_message_done()) {
         const std::string_view bytes{static_cast<char*>(buffer.data().data()), buffer.size()};
-        pass_on(proto::decode_request(bytes, limits_));
+        pass_on(intake_.take(bytes, Intake::Clock::now(), thread_.lobby().backlog()));
         buffer.clear();
         if (buffer.capacity() > chunk) buffer.shrink_to_fit();
       }
@@ -117,18 +122,27 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
     }
   }
 
-  void pass_on(proto::DecodedRequest request) {
+  void pass_on(Asked asked) {
+    const auto* error = std::get_if<Error>(&asked.decoded.result);
+    deaf_ = error != nullptr && error->fatal;
     ++unanswered_;
-    window_ = lists_tickets(request) ? 1 : limits_.unanswered_messages;
-    thread_.lobby().push({id_, std::move(request)});
+    window_ = lists_tickets(asked.decoded) ? 1 : limits_.unanswered_messages;
+    outbox_.resize(outbox_bytes());
+    thread_.lobby().push({id_, std::move(asked)});
   }
 
-  void refuse_too_large() {
-    deaf_ = true;
-    pass_on(
-        {Error{.code = ErrorCode::too_large,
-               .message = fmt::format("a message takes at most {} bytes", limits_.message_bytes),
-               .fatal = true}});
+  // The error goes by way of the lobby, to come after the replies that are under way.
+  void refuse(ErrorCode code, std::string message) {
+    pass_on({{Error{.code = code, .message = std::move(message), .fatal = true}}});
+  }
+
+  void await_token() {
+    deadline_.expires_after(limits_.hello);
+    deadline_.async_wait([self = shared_from_this()](error_code cancelled) {
+      if (cancelled || self->deaf_ || self->intake_.roles().any()) return;
+      self->refuse(ErrorCode::unauthenticated,
+                   fmt::format("no token came within {} s", to_seconds(self->limits_.hello)));
+    });
   }
 
   void drop_slow_reader() {
@@ -157,8 +171,9 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
   }
 
   void end_soon() {
-    close_deadline_.expires_after(limits_.close);
-    close_deadline_.async_wait([self = shared_from_this()](error_code) { self->end(); });
+    deaf_ = true;
+    deadline_.expires_after(limits_.close);
+    deadline_.async_wait([self = shared_from_this()](error_code) { self->end(); });
   }
 
   void send(std::string message) {
@@ -182,33 +197,39 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
     thread_.remove(id_);
     deaf_ = true;
     answered_.cancel();
-    close_deadline_.cancel();
+    deadline_.cancel();
     error_code ignored;
     std::ignore = beast::get_lowest_layer(stream_).close(ignored);
   }
 
   IoThread& thread_;
   const Limits& limits_;
+  std::vector<Quota::Place> places_;
   ConnectionId id_;
   websocket::stream<FrameStream, false> stream_;
 
+  Intake intake_;
   std::size_t unanswered_ = 0;
   std::size_t window_ = 1;  // Reading pauses while this many are unanswered.
   asio::steady_timer answered_{thread_.context(), asio::steady_timer::time_point::max()};
   bool deaf_ = false;
 
-  Outbox outbox_;
+  Outbox outbox_{outbox_bytes()};
   bool writing_ = false;
   std::unique_ptr<websocket::close_reason> last_words_;
-  asio::steady_timer close_deadline_{thread_.context()};
+  asio::steady_timer deadline_{thread_.context()};  // For the token, and later for the close.
 };
 
 }  // namespace
 
-void start_websocket(asio::ip::tcp::socket socket, HttpRequest upgrade, IoThread& thread) {
+void start_websocket(transport::Stream stream, HttpRequest upgrade, Admitted admitted,
+                     IoThread& thread) {
+  Pass pass = admitted.pass;
   start(thread.context(),
-        [connection = std::make_shared<Connection>(std::move(socket), thread),
-         upgrade = std::move(upgrade)]() mutable { return connection->run(std::move(upgrade)); });
+        [connection = std::make_shared<Connection>(std::move(stream), std::move(admitted), thread),
+         upgrade = std::move(upgrade), pass = std::move(pass)]() mutable {
+          return connection->run(std::move(upgrade), std::move(pass));
+        });
 }
 
 }  // namespace bide::net

@@ -22,11 +22,11 @@ class Lines : public testing::Test {
   }
 
   void open(std::uint64_t line, lobby::Roles roles = lobby::Roles::all()) {
-    board.receive(now, {{0, line}, Opened{roles, key_of(line)}});
+    board.receive(now, {{0, line}, Opened{{roles}, key_of(line)}});
   }
 
   void send(std::uint64_t line, const std::string& json) {
-    board.receive(now, {{0, line}, proto::decode_request(json)});
+    board.receive(now, {{0, line}, Asked{proto::decode_request(json)}});
   }
 
   std::vector<std::string> heard_by(std::uint64_t line) {

@@ -13,6 +13,7 @@ namespace bide::client {
 
 struct Common {
   std::string url{default_url};
+  std::string token;
   bool json = false;
 };
 

@@ -19,7 +19,7 @@ using std::chrono::steady_clock;
 class Follower {
  public:
   Follower(const Common& common, const proto::Request& first)
-      : client_(common.url), json_(common.json) {
+      : client_(common.url, common.token), json_(common.json) {
     client_.send(first);
   }
 

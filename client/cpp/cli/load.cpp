@@ -36,8 +36,8 @@ bool order_matters(const trace::Trace& trace) {
 // Plays a trace open-loop: each request goes out at its time, whatever has come back so far.
 class Load {
  public:
-  Load(std::string url, const LoadOptions& options, trace::Trace trace)
-      : url_(std::move(url)), options_(options), trace_(std::move(trace)) {}
+  Load(const Common& common, const LoadOptions& options, trace::Trace trace)
+      : common_(common), options_(options), trace_(std::move(trace)) {}
 
   const Audit& run() {
     start(play());
@@ -111,7 +111,7 @@ class Load {
   // A player hangs up when it has nothing left to hear of. A backend stays.
   asio::awaitable<void> listen(std::size_t number) {
     Line& line = lines_.at(number);
-    co_await line.connection.open(url_);
+    co_await line.connection.open(common_.url, common_.token);
     while (!options_.as_players || line.unanswered > 0 || !line.open.empty()) {
       const Received received = co_await line.connection.receive();
       const bool is_reply = !received.envelope.ref.empty();
@@ -133,7 +133,7 @@ class Load {
     std::set<TicketId> open;
   };
 
-  std::string url_;
+  const Common& common_;
   const LoadOptions& options_;
   trace::Trace trace_;
   std::size_t connections_ = order_matters(trace_) ? 1 : options_.connections;
@@ -157,7 +157,7 @@ bool load(const Common& common, const LoadOptions& options) {
   raise_open_file_limit();
 
   const auto started = steady_clock::now();
-  Load load{common.url, options, std::move(trace)};
+  Load load{common, options, std::move(trace)};
   const Audit& audit = load.run();
   const double seconds = std::chrono::duration<double>(steady_clock::now() - started).count();
   fmt::print("{}", common.json ? audit.json(seconds) : audit.text(seconds));

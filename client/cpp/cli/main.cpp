@@ -47,6 +47,7 @@ class CommandLine {
     command.add_option("--url", common_.url, "The server")
         ->envname("BIDE_URL")
         ->capture_default_str();
+    command.add_option("--token", common_.token, "From `bide token`")->envname("BIDE_TOKEN");
     command.add_flag("--json", common_.json, "Print JSON, one object a line");
     return command;
   }

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <utility>
+
+namespace bide::auth {
+
+// A key, and the one algorithm that it is good for. A token never gets to choose how a key is used.
+class Key {
+ public:
+  static Key secret(std::string bytes) { return {"HS256", std::move(bytes)}; }
+  // From a PEM file: RSA of 2,048 bits or more is RS256, and P-256 is ES256. Both throw InputError.
+  static Key load_public(const std::string& path);
+  static Key load_private(const std::string& path);
+
+  [[nodiscard]] std::string_view algorithm() const { return algorithm_; }
+
+  // Signatures are in base64url.
+  [[nodiscard]] std::string sign(std::string_view text) const;
+  [[nodiscard]] bool has_signed(std::string_view text, std::string_view signature) const;
+
+ private:
+  Key(std::string_view algorithm, std::string material)
+      : algorithm_(algorithm), material_(std::move(material)) {}
+
+  std::string_view algorithm_;
+  std::string material_;
+};
+
+// In a time that does not depend on where they differ.
+bool same_secret(std::string_view a, std::string_view b);
+
+std::string to_base64url(std::string_view bytes);
+// The text must be of that alphabet alone.
+std::string from_base64url(std::string_view text);
+
+}  // namespace bide::auth

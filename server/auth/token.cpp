@@ -1,0 +1,150 @@
+#include "bide/auth/token.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+#include <stdexcept>
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include "bide/base/limits.hpp"
+#include "bide/base/text.hpp"
+
+namespace bide::auth {
+namespace {
+
+using nlohmann::json;
+
+// Unwinds to verify().
+struct Invalid : std::runtime_error {
+  using runtime_error::runtime_error;
+};
+
+constexpr const char* not_a_token = "the token is not a JWT: three parts in base64url, with dots";
+
+std::array<std::string_view, 3> parts_of(std::string_view token) {
+  constexpr std::string_view alphabet =
+      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_.";
+  if (token.size() > Limits::token_bytes) {
+    throw Invalid(fmt::format("a token takes at most {} bytes", Limits::token_bytes));
+  }
+  if (token.find_first_not_of(alphabet) != std::string_view::npos ||
+      std::ranges::count(token, '.') != 2) {
+    throw Invalid(not_a_token);
+  }
+  const std::size_t first = token.find('.');
+  const std::size_t last = token.rfind('.');
+  const std::array parts{token.substr(0, first), token.substr(first + 1, last - first - 1),
+                         token.substr(last + 1)};
+  // No bytes encode to such a length.
+  if (std::ranges::any_of(parts, [](std::string_view part) { return part.size() % 4 == 1; })) {
+    throw Invalid(not_a_token);
+  }
+  return parts;
+}
+
+json object_in(std::string_view part) {
+  json object = json::parse(from_base64url(part), nullptr, false);
+  if (!object.is_object()) throw Invalid(not_a_token);
+  return object;
+}
+
+const json& field(const json& object, const char* name) {
+  static const json absent;
+  const auto found = object.find(name);
+  return found == object.end() ? absent : *found;
+}
+
+// Returns the claims, which are not even parsed before the signature holds.
+json open(std::string_view token, const std::vector<Key>& keys) {
+  const auto [head, body, signature] = parts_of(token);
+  const json header = object_in(head);
+  if (header.contains("crit")) throw Invalid(R"(the token needs an extension ("crit"))");
+
+  std::set<std::string_view> algorithms;
+  bool is_accepted = false;
+  for (const Key& key : keys) {
+    algorithms.insert(key.algorithm());
+    if (field(header, "alg") != key.algorithm()) continue;
+    is_accepted = true;
+    if (key.has_signed(token.substr(0, token.rfind('.')), signature)) return object_in(body);
+  }
+  if (keys.empty()) throw Invalid("this server has no keys, and takes no tokens");
+  if (is_accepted) throw Invalid("the token was not signed by any of this server's keys");
+  throw Invalid(fmt::format(R"(the token's "alg" must be {})", fmt::join(algorithms, " or ")));
+}
+
+std::optional<double> number(const json& claims, const char* name, double most) {
+  const json& value = field(claims, name);
+  if (value.is_null()) return std::nullopt;
+  if (value.is_number() && std::abs(value.get<double>()) <= most) return value.get<double>();
+  throw Invalid(fmt::format(R"(the token's "{}" takes a number, at most {})", name, most));
+}
+
+void check_parties(const json& claims, const Expected& expected) {
+  if (!expected.issuer.empty() && field(claims, "iss") != expected.issuer) {
+    throw Invalid(R"(the token's "iss" is not this server's auth.issuer)");
+  }
+  // A single value iterates as a list of itself.
+  const json& audiences = field(claims, "aud");
+  const auto is_ours = [&](const json& audience) { return audience == expected.audience; };
+  if (!expected.audience.empty() &&
+      (audiences.is_object() || std::none_of(audiences.begin(), audiences.end(), is_ours))) {
+    throw Invalid(R"(the token's "aud" does not name this server's auth.audience)");
+  }
+}
+
+PlayerId subject_in(const json& claims) {
+  const json& subject = field(claims, "sub");
+  std::string text = subject.is_number_integer() ? subject.dump() : "";
+  if (subject.is_string()) text = subject.get<std::string>();
+  if (text.empty() || text.size() > Limits::id_bytes) {
+    throw Invalid(fmt::format(R"(the token needs a "sub" of 1 to {} bytes)", Limits::id_bytes));
+  }
+  return PlayerId{std::move(text)};
+}
+
+Role role_in(const json& claims) {
+  const json& role = field(claims, "role");
+  if (role.is_null()) return Role::player;
+  constexpr auto spellings = names(Role{});
+  for (std::size_t i = 0; i < spellings.size(); ++i) {
+    if (role == spellings.at(i)) return static_cast<Role>(i);
+  }
+  throw Invalid(R"(the token's "role" takes player, server, backend or admin)");
+}
+
+}  // namespace
+
+std::variant<Claims, Rejection> verify(std::string_view token, const std::vector<Key>& keys,
+                                       const Expected& expected, Instant now) try {
+  const json claims = open(trim(token), keys);
+  check_parties(claims, expected);
+
+  // Any larger is a time in milliseconds, which as seconds would never come.
+  constexpr double last_second = 1e11;
+  const auto expires = number(claims, "exp", last_second);
+  if (!expires) throw Invalid(R"(the token needs an "exp", in Unix seconds)");
+  if (to_seconds(now - expected.leeway) >= *expires) return Rejection{"the token has expired", true};
+  if (to_seconds(now + expected.leeway) < number(claims, "nbf", last_second).value_or(0)) {
+    throw Invalid(R"(the token is not valid yet ("nbf"))");
+  }
+  return Claims{subject_in(claims), role_in(claims), number(claims, "rating", Limits::coordinate)};
+} catch (const Invalid& invalid) {
+  return Rejection{invalid.what()};
+}
+
+std::string mint(const Claims& claims, const Key& key, const Expected& expected, Instant expires) {
+  json body{{"sub", claims.subject.str()},
+            {"role", names(Role{}).at(static_cast<std::size_t>(claims.role))},
+            {"exp", std::chrono::ceil<std::chrono::seconds>(expires.time_since_epoch()).count()}};
+  if (claims.rating) body["rating"] = *claims.rating;
+  if (!expected.issuer.empty()) body["iss"] = expected.issuer;
+  if (!expected.audience.empty()) body["aud"] = expected.audience;
+  const json header{{"alg", key.algorithm()}, {"typ", "JWT"}};
+  const std::string text = to_base64url(header.dump()) + '.' + to_base64url(body.dump());
+  return text + '.' + key.sign(text);
+}
+
+}  // namespace bide::auth

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <filesystem>
+
+#include "bide/config/config.hpp"
+#include "bide/config/section.hpp"
+
+namespace bide::config {
+
+// Reads [auth] and [tls]. A path in the file is taken from `folder`, the file's own.
+void read_access(Section& top, const std::filesystem::path& folder, Config& config);
+
+}  // namespace bide::config

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+namespace bide::config {
+
+// An IP address or a range of them. IPv4 is held as IPv6 holds it, under ::ffff:0:0/96.
+struct Network {
+  std::array<std::uint8_t, 16> bytes{};
+  std::size_t prefix = 128;
+
+  // Such as 10.0.0.7, 10.0.0.0/8 or fd00::/8.
+  static std::optional<Network> parse(std::string_view text);
+
+  [[nodiscard]] bool holds(const Network& address) const;
+  [[nodiscard]] bool is_v4() const;
+};
+
+}  // namespace bide::config

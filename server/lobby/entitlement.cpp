@@ -1,0 +1,73 @@
+#include "bide/lobby/entitlement.hpp"
+
+#include <array>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "bide/base/text.hpp"
+
+namespace bide::lobby {
+namespace {
+
+using proto::Error;
+using proto::ErrorCode;
+
+Refusal check_role(const proto::Join& join, const Caller& caller, const QueueSettings& queue) {
+  if (caller.roles.backend) return std::nullopt;
+  if (!caller.roles.player) return Error{ErrorCode::forbidden, "only a player or a backend may join"};
+  if (join.player != caller.player) {
+    return Error{ErrorCode::forbidden,
+                 R"(only a backend may name a "player": leave it out to join as yourself)"};
+  }
+  if (queue.backend_only) {
+    return Error{ErrorCode::forbidden,
+                 fmt::format("only a backend may join the queue {}", quote(join.queue.str()))};
+  }
+  return std::nullopt;
+}
+
+Refusal check_lists(const proto::Join& join, std::size_t most) {
+  const auto& [servers, needs] = join.placement;
+  std::size_t choices = 0;
+  if (needs) {
+    for (const auto& [tag, any_of] : *needs) choices += any_of.values.size();
+  }
+  for (const auto& [field, size] : {std::pair{"servers", servers ? servers->size() : 0},
+                                    {"needs", choices},
+                                    {"slots", join.booking.slots.size()},
+                                    {"neighbours", join.links.neighbours.size()}}) {
+    if (size <= most) continue;
+    return Error{ErrorCode::out_of_range,
+                 fmt::format(R"("{}" takes at most {} items, not {})", field, most, size)};
+  }
+  return std::nullopt;
+}
+
+Refusal vouch(proto::Join& join, const Caller& caller, const MatchSettings& match) {
+  auto& [rating, position] = join.skill;
+  if (caller.rating && join.player == caller.player) {
+    rating = caller.rating;
+    // That would be a rating by another name.
+    if (position.size() == 1) position.clear();
+  }
+  if (match.require_signed_rating && !caller.roles.backend && (!caller.rating || !position.empty())) {
+    return Error{ErrorCode::forbidden,
+                 fmt::format(R"(the queue {} matches only on the "rating" in a token)",
+                             quote(join.queue.str()))};
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+Refusal entitle(proto::Join& join, const Caller& caller, const QueueSettings& queue,
+                const Limits& limits) {
+  if (join.player.empty()) join.player = caller.player;
+  if (Refusal refusal = check_role(join, caller, queue)) return refusal;
+  if (Refusal refusal = check_lists(join, limits.list_items)) return refusal;
+  const auto* match = std::get_if<MatchSettings>(&queue.rules);
+  return match != nullptr ? vouch(join, caller, *match) : std::nullopt;
+}
+
+}  // namespace bide::lobby

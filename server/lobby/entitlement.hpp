@@ -1,0 +1,15 @@
+#pragma once
+
+#include "bide/base/limits.hpp"
+#include "bide/lobby/command.hpp"
+#include "bide/lobby/queue.hpp"
+#include "bide/lobby/settings.hpp"
+
+namespace bide::lobby {
+
+// Holds a join to what its caller may ask. It fills in the player, and puts a signed rating in place
+// of the client's own.
+Refusal entitle(proto::Join& join, const Caller& caller, const QueueSettings& queue,
+                const Limits& limits);
+
+}  // namespace bide::lobby

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <functional>
+
+#include <boost/asio/awaitable.hpp>
+#include <boost/asio/ip/tcp.hpp>
+
+#include "bide/config/config.hpp"
+#include "bide/net/io_thread.hpp"
+#include "bide/net/routes.hpp"
+
+namespace bide::net {
+
+// One listening address.
+class Listener {
+ public:
+  // Throws InputError if the address cannot be used.
+  Listener(boost::asio::io_context& context, const config::Address& address, Port port,
+           bool loopback_only);
+
+  // With the real port, if the choice was left to the system.
+  [[nodiscard]] const config::Address& address() const { return address_; }
+
+  // Until it is closed, gives each new socket to the thread that `deal` names.
+  boost::asio::awaitable<void> accept(std::function<IoThread&()> deal);
+  void close() { acceptor_.close(); }
+
+ private:
+  boost::asio::ip::tcp::acceptor acceptor_;
+  config::Address address_;
+  Port port_;
+};
+
+}  // namespace bide::net

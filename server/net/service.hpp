@@ -1,0 +1,44 @@
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <mutex>
+#include <utility>
+
+#include "bide/config/config.hpp"
+#include "bide/net/gate.hpp"
+#include "bide/net/proxies.hpp"
+#include "bide/net/quota.hpp"
+
+namespace bide::net {
+
+// What every connection of one server shares.
+class Service {
+ public:
+  Service(const config::Config& config, std::shared_ptr<const Gate> gate)
+      : limits(config.limits), proxies(config.server.trusted_proxies), gate_(std::move(gate)) {}
+
+  [[nodiscard]] std::shared_ptr<const Gate> gate() const {
+    const std::scoped_lock lock{mutex_};
+    return gate_;
+  }
+
+  void replace(std::shared_ptr<const Gate> gate) {
+    const std::scoped_lock lock{mutex_};
+    gate_ = std::move(gate);
+  }
+
+  const Limits limits;
+  const Proxies proxies;
+  std::atomic<bool> ready = true;
+
+  Quota websockets{limits.connections, limits.connections_per_address};
+  // A few more sockets than that are let in, to be told why not or to ask after our health.
+  Quota sockets{limits.connections + 1024, limits.connections_per_address + 64};
+
+ private:
+  mutable std::mutex mutex_;
+  std::shared_ptr<const Gate> gate_;
+};
+
+}  // namespace bide::net
