@@ -113,6 +113,7 @@ void fields(Io& io, Of<Io, Release> m) {
   io.optional("queue", m.queue);
   io.optional("server", m.server);
   io.optional("ticket", m.ticket);
+  io.optional("player", m.player);
 }
 
 template <class Io>

@@ -121,6 +121,7 @@ struct Release {
   QueueId queue;
   ServerId server;
   TicketId ticket;
+  PlayerId player;  // Two players' tickets may have one id.
 };
 
 enum class Topic : std::uint8_t { decisions, metrics };

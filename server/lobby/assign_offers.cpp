@@ -43,7 +43,8 @@ Refusal AssignQueue::obey(const Caller& caller, const proto::Release& release) {
 
   // A repeated release must not free a server that has since been given another game.
   const auto& running = server->running;
-  if (running && (release.ticket.empty() || release.ticket == running->second)) {
+  if (running && (release.ticket.empty() || release.ticket == running->second) &&
+      (release.player.empty() || release.player == server->running_for)) {
     fleet_.set_running(*server, std::nullopt);
     put_on_offer(caller, *server);
   } else {

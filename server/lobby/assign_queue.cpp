@@ -145,6 +145,7 @@ void AssignQueue::decide() {
 void AssignQueue::assign(Ticket& ticket, GameServer& server, bool is_reply) {
   policy_.remove(server.key);
   fleet_.set_running(server, TicketName{ticket.owner, ticket.id});
+  server.running_for = ticket.player;
   const proto::Assigned assigned{ledger_.about(ticket), server.id, server.address,
                                  ledger_.waited(ticket)};
   ledger_.end(ticket, assigned).is_reply = is_reply;

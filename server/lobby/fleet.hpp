@@ -25,6 +25,7 @@ struct GameServer {
   policy::Server key{};
   Sort sort{};
   std::optional<TicketName> running;  // From its commit until its release.
+  PlayerId running_for;
 };
 
 // The game servers that have offered themselves to one queue. References last until remove().

@@ -99,6 +99,18 @@ TEST_F(Hosting, WaitingTicketsAreServedOldestFirstAndKeepTheirPlace) {
   EXPECT_THAT(heard_by("c"), ElementsAre(Is("offered")));
 }
 
+TEST_F(Hosting, ARepeatedReleaseSparesAnotherPlayersTicketOfTheSameId) {
+  offer("a");
+  for (const char* who : {"ann", "bob"}) {
+    request(who, R"({"type":"join","queue":"fleet","ticket":"game-1"})");
+    request(who, R"({"type":"commit","ticket":"game-1"})");
+    request("a", R"({"type":"release","server":"a","ticket":"game-1","player":"ann"})");
+  }
+  ask("cat");
+  EXPECT_THAT(heard_by("bob").back(), Is("assigned"));
+  EXPECT_THAT(heard_by("cat").back(), Is("unserved"));
+}
+
 TEST_F(Hosting, ARepeatedReleaseOrOfferDoesNotFreeAServerThatRunsAnotherGame) {
   const std::string release = R"({"type":"release","server":"a","ticket":"ann"})";
   offer("a");

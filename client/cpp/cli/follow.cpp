@@ -77,7 +77,7 @@ bool offer(const Common& common, const proto::Offer& request, Duration game) {
     if (received.as<proto::Error>() != nullptr) return false;
     if (received.as<proto::Withdrawn>() != nullptr) return true;
     if (const auto* run = received.as<proto::Run>()) {
-      follower.send_after(game, proto::Release{run->queue, run->server, run->ticket});
+      follower.send_after(game, proto::Release{run->queue, run->server, run->ticket, run->player});
     }
   }
 }
