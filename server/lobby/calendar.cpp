@@ -64,7 +64,17 @@ std::optional<Error> Calendar::objection(const proto::Booking& booking, Instant 
   return std::nullopt;
 }
 
-policy::Runs Calendar::runs(const proto::Booking& booking, Instant now) const {
+policy::Runs Calendar::runs(const proto::Booking& booking, Instant now,
+                            std::optional<Instant> deadline) const {
+  policy::Runs runs = asked_for(booking, now);
+  if (!deadline) return runs;
+  const Slot end = first_from(*deadline + Duration{1});
+  std::erase_if(runs, [&](const policy::Run& run) { return run.first >= end; });
+  for (policy::Run& run : runs) run.last = std::min(run.last, end - 1);
+  return runs;
+}
+
+policy::Runs Calendar::asked_for(const proto::Booking& booking, Instant now) const {
   if (booking.slots.empty()) {
     const Slot first = first_from(now + booking.after);
     const Slot end = first_from(now + booking.within.value_or(Duration{0}) + Duration{1});

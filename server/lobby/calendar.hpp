@@ -23,10 +23,14 @@ class Calendar {
   [[nodiscard]] std::optional<proto::Error> objection(const proto::Booking& booking,
                                                       Instant now) const;
 
-  // For a booking with no objection. It has none if no slot falls within its window.
-  [[nodiscard]] policy::Runs runs(const proto::Booking& booking, Instant now) const;
+  // For a booking with no objection. It has none if no slot falls within its window and by its
+  // deadline.
+  [[nodiscard]] policy::Runs runs(const proto::Booking& booking, Instant now,
+                                  std::optional<Instant> deadline) const;
 
  private:
+  [[nodiscard]] policy::Runs asked_for(const proto::Booking& booking, Instant now) const;
+
   Duration slot_;
   Duration horizon_;
 };

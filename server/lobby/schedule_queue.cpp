@@ -17,7 +17,8 @@ Refusal ScheduleQueue::objection(const proto::Join& join) const {
 
 void ScheduleQueue::enter(Ticket& ticket, const proto::Join& join) {
   ledger_.admit(ticket, join);
-  if (policy::Runs runs = calendar_.runs(join.booking, ledger_.now()); runs.empty()) {
+  policy::Runs runs = calendar_.runs(join.booking, ledger_.now(), ticket.deadline);
+  if (runs.empty()) {
     give_up(ticket);
   } else {
     scheduler_.add(ticket.serial, std::move(runs));

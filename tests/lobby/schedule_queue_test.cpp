@@ -27,6 +27,14 @@ TEST_F(Booking, AFlexibleRequestMakesWayAndOneTooManyIsToldAtItsLastSlot) {
                                        Is("unserved", R"("time":20,)", "cat", "no_slot")));
 }
 
+TEST_F(Booking, NoSlotIsPlannedAfterATicketsTimeout) {
+  at(1s);
+  book("ann", R"("within_s":1000)");
+  book("bob", R"("within_s":1000,"timeout_s":15)");
+  at(1h).decide();
+  EXPECT_THAT(decisions(), ElementsAre(Is("scheduled", "bob"), Is("scheduled", "ann")));
+}
+
 TEST_F(Booking, NothingWakesUntilARequestFarAheadFallsDue) {
   book("ann", R"("after_s":7195,"within_s":7300)");
   EXPECT_EQ(lobby().next_wake(), Instant{2h});

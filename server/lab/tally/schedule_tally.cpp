@@ -27,15 +27,10 @@ void ScheduleTally::note(const Sighting& sighting) {
   }
 }
 
-// The slots that the ticket could have had before it expired.
 policy::Runs ScheduleTally::runs_of(const proto::Queued& queued, const proto::Join& join) const {
-  policy::Runs runs = calendar_.runs(join.booking, queued.time);
-  const Slot end = queued.expires_at ? calendar_.first_from(*queued.expires_at + Duration{1})
-                                     : std::numeric_limits<Slot>::max();
-  std::erase_if(runs, [&](const Run& run) { return run.first >= end; });
-  for (Run& run : runs) {
-    run.last = std::min(run.last, end - 1);
-    if (!weighted_) run.weight = policy::unit_weight;
+  policy::Runs runs = calendar_.runs(join.booking, queued.time, queued.expires_at);
+  if (!weighted_) {
+    for (Run& run : runs) run.weight = policy::unit_weight;
   }
   return runs;
 }
