@@ -23,12 +23,14 @@ struct Scenario {
   std::size_t turn = 3000;
   std::vector<double> (*point)(Random&) = normal_rating;
   Duration batch{1};  // Arrivals are held back to multiples of this.
+  Duration lull{};    // Before each turn.
 
   [[nodiscard]] std::vector<Arrival> arrivals(std::size_t count, std::uint64_t seed) const {
     Random random{seed};
     std::vector<Arrival> arrivals;
     Duration now{};
     for (std::size_t i = 0; i < count; ++i) {
+      if (i % turn == 0) now += lull;
       now += from_seconds(random.exponential(i / turn % 2 == 0 ? first_rate : second_rate));
       arrivals.push_back({Instant{now / batch * batch}, point(random)});
     }
@@ -55,6 +57,8 @@ inline std::vector<Scenario> hard_scenarios() {
       {.name = "a third at the starting rating", .point = many_new},
       {.name = "two dimensions", .point = plane},
       {"30 a second, in one batch a second", 30, 30, 3000, normal_rating, std::chrono::seconds{1}},
+      {"100 in a second, every ten minutes", 100, 100, 100, normal_rating, Duration{1}, std::chrono::minutes{10}},
+      {"20 in five seconds, every five minutes", 4, 4, 20, normal_rating, Duration{1}, std::chrono::minutes{5}},
   };
 }
 

@@ -22,8 +22,9 @@ double naive_reach(const std::vector<std::vector<double>>& past, Point point, do
     scores.push_back(distance(point, past[past.size() - 1 - (age % kept)]) +
                      ((static_cast<double>(age) + 0.5) * spacing_cost / History::witnesses));
   }
+  const double own = std::ranges::min(scores) * (1 - (1 / static_cast<double>(point.size())));
   for (std::size_t lap = 1; lap <= History::witnesses; ++lap) {
-    scores.push_back(static_cast<double>(lap * kept) * spacing_cost / History::witnesses);
+    scores.push_back(own + (static_cast<double>(lap * kept) * spacing_cost / History::witnesses));
   }
   std::ranges::nth_element(scores, scores.begin() + History::witnesses - 1);
   return scores[History::witnesses - 1];
@@ -89,6 +90,14 @@ TEST(Tempo, FollowsAHundredfoldChangeWithinAFewArrivals) {
   EXPECT_DOUBLE_EQ(spacing_after(tempo, now, 4, 30ms), 0.03);
   EXPECT_DOUBLE_EQ(spacing_after(tempo, now, 1000, 30ms), 0.03);
   EXPECT_GT(spacing_after(tempo, now, 4, 3s), 0.7);
+}
+
+TEST(Tempo, ExpectsMoreAfterTheFirstOfABurst) {
+  Tempo tempo;
+  Instant now;
+  spacing_after(tempo, now, 100, 25ms);
+  now += 10min;
+  for (int i = 0; i < 100; ++i) EXPECT_DOUBLE_EQ(spacing_after(tempo, now, 1, 25ms), 0.025);
 }
 
 TEST(Tempo, IsNotFooledByBatches) {

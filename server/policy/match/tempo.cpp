@@ -1,8 +1,10 @@
 #include "bide/policy/match/tempo.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <limits>
+#include <utility>
 
 namespace bide::policy {
 namespace {
@@ -26,6 +28,7 @@ std::optional<double> Tempo::arrive(Instant now) {
     if (moments_.size() > longest_look + 1) moments_.pop_back();
   }
   ++arrivals_;
+  if (const auto spacing = spacing_between_lulls()) return spacing;
 
   const std::size_t known = moments_.size() - 1;
   std::optional<double> agreed;
@@ -40,6 +43,29 @@ std::optional<double> Tempo::arrive(Instant now) {
     most = std::min(most, spacing * margin(look));
   }
   return agreed;
+}
+
+// Where players come in bursts, as when a round ends, the lull before one says nothing of how soon
+// the next player comes. A lull is a pause a hundred times the usual. Nothing if none is recent.
+std::optional<double> Tempo::spacing_between_lulls() const {
+  if (moments_.size() <= shortest_look) return std::nullopt;
+  std::array<std::pair<Duration, std::uint64_t>, shortest_look> steps;
+  for (std::size_t i = 0; i < shortest_look; ++i) {
+    steps.at(i) = {moments_[i].start - moments_[i + 1].start,
+                   moments_[i].arrivals_before - moments_[i + 1].arrivals_before};
+  }
+  std::ranges::sort(steps);
+  const auto is_lull = [usual = steps[1].first](Duration pause) { return pause / 100 > usual; };
+  if (!is_lull(steps.back().first)) return std::nullopt;
+
+  Duration span{};
+  std::uint64_t arrivals = 0;
+  for (const auto& [pause, count] : steps) {
+    if (is_lull(pause)) break;
+    span += pause;
+    arrivals += count;
+  }
+  return to_seconds(span) / static_cast<double>(arrivals);
 }
 
 double Tempo::spacing_over(std::size_t moments, Instant now) const {

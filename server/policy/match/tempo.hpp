@@ -25,6 +25,7 @@ class Tempo {
     std::uint64_t arrivals_before = 0;
   };
 
+  [[nodiscard]] std::optional<double> spacing_between_lulls() const;
   [[nodiscard]] double spacing_over(std::size_t moments, Instant now) const;
 
   std::deque<Moment> moments_;  // The latest first.
