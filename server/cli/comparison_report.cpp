@@ -16,8 +16,9 @@ using Kind = lab::Entrant::Kind;
 
 // Three digits, or all of them before the point.
 std::string figure(double number) {
+  if (number > 0 && number < 0.001) return fmt::format("{:.3g}", number);
   const int whole_digits = number > 0 ? static_cast<int>(std::floor(std::log10(number))) + 1 : 3;
-  return fmt::format("{:.{}f}", number, std::clamp(3 - whole_digits, 0, 6));
+  return fmt::format("{:.{}f}", number, std::max(3 - whole_digits, 0));
 }
 
 std::string summary(const ComparisonReport& report) {
@@ -107,7 +108,7 @@ std::string to_text(const ComparisonReport& report) {
   std::string text =
       fmt::format("{}: {}, at wait_cost {}\n\n", report.title, summary(report), table.wait_cost);
   const auto add_row = [&text](const auto&... cells) {
-    text += fmt::format(fmt::runtime("{:<9}{:>8}{:>10}{:>13}{:>12}  {}"), cells...);
+    text += fmt::format(fmt::runtime("{:<9} {:>7} {:>9} {:>12} {:>11}  {}"), cells...);
     text.erase(text.find_last_not_of(' ') + 1) += '\n';
   };
   add_row("", "ratio", "mean gap", "mean wait s", "p95 wait s", "");

@@ -114,13 +114,18 @@ Comparison compare(Arrivals arrivals, const Question& question, const Progress& 
     result.table.entrants.push_back({"lichess", Kind::model, lichess_waves(arrivals)});
   }
   result.table.entrants.push_back({"nakama", Kind::model, nakama_ticks(arrivals)});
+  // Such a model does not suit the scale of these ratings, and its figures would be the clean-up's.
+  std::erase_if(result.table.entrants, [&](const Entrant& entrant) {
+    return entrant.outcome.stranded > arrivals.size() / 10;
+  });
 
   Jobs jobs;
   jobs.emplace_back([&] { advise(arrivals, result); });
   if (const Entrant* lichess = result.find("lichess")) {
     jobs.emplace_back([&, gap = lichess->outcome.gap.mean] {
       const auto is_wider = [&](const Outcome& o) { return o.gap.mean > gap; };
-      result.at_lichess_gap = find_crossing(arrivals, is_wider).before;
+      const auto [as_close, wider] = find_crossing(arrivals, is_wider);
+      if (wider) result.at_lichess_gap = as_close;
     });
   }
   add_jobs(arrivals, result.table, jobs);

@@ -47,7 +47,7 @@ struct Comparison {
 
   Verdict verdict{};
   Tuned advice;
-  // The hastiest `adaptive` whose mean gap is no wider than the Lichess model's, if there is one.
+  // The hastiest `adaptive` whose mean gap is no wider than the Lichess model's, if they cross.
   std::optional<Tuned> at_lichess_gap;
 
   [[nodiscard]] const Entrant* find(std::string_view name) const;
