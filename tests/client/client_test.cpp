@@ -17,8 +17,12 @@ class LiveServer : public testing::Test {
  protected:
   void TearDown() override { server.stop(); }
 
-  net::Server server{config::parse("server = {listen = '127.0.0.1:0', io_threads = 2}", ""), true};
-  std::jthread thread{[this] { server.run(); }};
+  static config::Config settings() {
+    return config::parse("server = {listen = '127.0.0.1:0', io_threads = 2}", "");
+  }
+
+  net::Server server{settings(), true};
+  std::jthread thread{[this] { server.run(settings); }};
   std::string url = "ws://" + server.address().str();
 };
 
@@ -57,6 +61,7 @@ TEST(Url, FillsInWhatIsLeftOut) {
   };
   EXPECT_EQ(parts("localhost"), "localhost 7400 /v1/ws");
   EXPECT_EQ(parts("ws://[::1]/"), "::1 80 /v1/ws");
+  EXPECT_EQ(parts("wss://example.com"), "example.com 443 /v1/ws");
   EXPECT_EQ(parts("ws://[::1]:9/bide/v1/ws"), "::1 9 /bide/v1/ws");
   for (const char* text : {"", "http://localhost", "localhost:port", "ws://:1"}) {
     EXPECT_THROW(Url::parse(text), ConnectionError) << text;

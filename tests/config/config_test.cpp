@@ -74,6 +74,13 @@ TEST(Config, AWrongValueSaysWhatTheKeyTakes) {
   EXPECT_THAT(complaint("queues.a.dimensions = 1.5"), HasSubstr("a whole number"));
   EXPECT_THAT(complaint("queues.a.beta = 3"), HasSubstr("is for the policy mpmd"));
   EXPECT_THAT(complaint("queues.a.growth = 3"), HasSubstr("is for the policy window"));
+  EXPECT_THAT(complaint("auth.secret = 12345"), testing::EndsWith("takes a string"));
+  EXPECT_THAT(complaint("auth.other_secrets = ['a', '']"), HasSubstr("none of them empty"));
+  EXPECT_THAT(complaint("auth.origins = ['*.example.com']"), HasSubstr("whole origins"));
+  EXPECT_THAT(complaint("tls.key = 'key.pem'"), HasSubstr("needs tls.certificate"));
+  for (const std::string range : {"10.0.0.0/33", "10.0.0", "::1/", "proxy", "1"}) {
+    EXPECT_THAT(complaint("server.trusted_proxies = ['" + range + "']"), HasSubstr("or ranges"));
+  }
   EXPECT_THAT(complaint("[[queues]]"), HasSubstr("headed [queues]"));
   EXPECT_THAT(complaint("auth.anonymous = 'yes'"), HasSubstr("true or false"));
   for (const char* value : {"'7400'", "'a:b'", "'a:70000'", "'::1:80'", "':80'"}) {

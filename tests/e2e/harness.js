@@ -99,7 +99,8 @@ class Client {
 
 // Runs a server on a free loopback port until the test ends, and expects it to stop cleanly then.
 export async function serve(t, { config = "", flags = ["--dev"], env } = {}) {
-  const args = ["--config", scratchFile(t, "bide.toml", config), "--listen", "127.0.0.1:0"];
+  const file = scratchFile(t, "bide.toml", config);
+  const args = ["--config", file, "--listen", "127.0.0.1:0"];
   const child = spawn(program("bide"), ["serve", ...args, ...flags], {
     env: { ...process.env, ...env },
   });
@@ -109,27 +110,36 @@ export async function serve(t, { config = "", flags = ["--dev"], env } = {}) {
   createInterface(child.stderr).on("line", (line) => log.push(line));
   t.after(async () => {
     for (const client of clients) client.socket.terminate();
-    child.kill();
+    child.kill("SIGINT");
     assert.deepEqual(await exited, [0, null], log.join("\n"));
   });
 
-  const listening = () => log.join().match(/ws:\/\/([\d.:]+)/);
+  const listening = () => log.join().match(/(wss?):\/\/([\d.:]+)/);
   await until(() => listening() || assert.equal(child.exitCode, null, log.join("\n")));
-  const address = listening()[1];
+  const [, scheme, address] = listening();
   const get = (path, options) => fetch(`http://${address}${path}`, options);
 
   return {
-    address, child, exited, log, get,
+    address, child, exited, file, log, get,
     stats: async () => (await get("/v1/stats")).json(),
     async metric(name) {
       const lines = (await (await get("/metrics")).text()).split("\n");
       return Number(lines.find((line) => line.startsWith(`${name} `))?.slice(name.length));
     },
     async connect(options) {
-      const client = new Client(new WebSocket(`ws://${address}/v1/ws`, options));
+      const client = new Client(new WebSocket(`${scheme}://${address}/v1/ws`, options));
       clients.push(client);
       await once(client.socket, "open");
       return client;
+    },
+    // Resolves once the log has said how it went.
+    async reload(text) {
+      const outcomes = () => log.filter((line) => line.includes("reloaded"));
+      const before = outcomes().length;
+      writeFileSync(file, text);
+      child.kill("SIGHUP");
+      await until(() => outcomes().length > before);
+      return outcomes().at(-1);
     },
   };
 }

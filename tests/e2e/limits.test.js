@@ -1,0 +1,135 @@
+import assert from "node:assert/strict";
+import { once } from "node:events";
+import { connect } from "node:net";
+import { test } from "node:test";
+import { setTimeout as sleep } from "node:timers/promises";
+
+import { run, serve, until } from "./harness.js";
+
+const anonymous = (config) => ({ config: `auth.anonymous = true\n${config}`, flags: [] });
+
+async function sockets(t, server, count) {
+  const [host, port] = server.address.split(":");
+  const opened = [];
+  while (opened.length < count) {
+    const socket = connect(port, host).on("error", () => {}).resume();
+    t.after(() => socket.destroy());
+    opened.push(socket);
+    await once(socket, "connect");
+  }
+  return opened;
+}
+
+test("a full server turns connections away, stays healthy, and takes them again", async (t) => {
+  const server = await serve(t, anonymous("limits.connections = 2"));
+  const [first] = [await server.connect(), await server.connect()];
+  await assert.rejects(server.connect(), /503/);
+  assert.equal((await server.get("/healthz")).status, 200);
+  first.socket.close();
+  await until(() => server.connect().catch(() => false));
+});
+
+test("an address has its limit, and only a trusted proxy may say what the address is", async (t) => {
+  const from = (server, hops) => server.connect({ headers: { "X-Forwarded-For": hops } });
+  const limit = "limits.connections_per_address = 1";
+  const direct = await serve(t, anonymous(limit));
+  await from(direct, "192.0.2.1");
+  await assert.rejects(from(direct, "192.0.2.2"), /429/);
+
+  const proxied = await serve(t, anonymous(`${limit}\nserver.trusted_proxies = ["127.0.0.0/8"]`));
+  for (const hops of ["192.0.2.1", "192.0.2.2"]) await from(proxied, hops);
+  await assert.rejects(from(proxied, ["192.0.2.3", "192.0.2.1"]), /429/);
+});
+
+test("sockets that never speak count against their address too", async (t) => {
+  const server = await serve(t, anonymous("[limits]\nconnections_per_address = 1\nhandshake_s = 99"));
+  const idle = await sockets(t, server, 70);
+  await until(() => idle.filter((socket) => socket.closed).length === 5);
+});
+
+test("out of file descriptors, the server pauses and then accepts again", async (t) => {
+  const server = await serve(t);
+  const client = await server.connect();
+  assert.equal((await run("prlimit", ["--nofile=40:40", `--pid=${server.child.pid}`])).code, 0);
+  const crowd = await sockets(t, server, 60);
+  await until(() => server.log.some((line) => line.includes("cannot accept connections")));
+  await client.ask({ type: "status" }, "status");
+  for (const socket of crowd) socket.destroy();
+  await (await server.connect()).ask({ type: "status" }, "status");
+});
+
+test("a player who sends too fast is told when to retry, and one who will not is dropped",
+  async (t) => {
+    const server = await serve(t, anonymous("[limits]\nmessages_per_s = 1\nmessage_burst = 3"));
+    const client = await server.connect();
+    for (let i = 0; i < 4; i++) client.send({ type: "status", ref: i });
+    for (let i = 0; i < 3; i++) await client.next("status");
+    const { code, ref, retry_after_s } = await client.next("error");
+    assert.deepEqual([code, ref], ["rate_limited", 3]);
+    await sleep(retry_after_s * 1000 + 5);
+    await client.ask({ type: "status" }, "status");
+    for (let i = 0; i < 50; i++) client.send({ type: "status" });
+    assert.match((await client.closed).reason, /^rate_limited/);
+  });
+
+test("tickets, lists and nesting each have their limit", async (t) => {
+  const server = await serve(t, anonymous(`[queues.relay]\nkind = "share"
+    [limits]\ntickets_per_player = 2\ntickets_per_queue = 3\nlist_items = 2\nnesting = 4`));
+  const [ann, bob] = [await server.connect(), await server.connect()];
+  const add = async (client, node, fields) => {
+    const reply = await client.ask({ type: "join", queue: "relay", node, ticket: node, ...fields });
+    if (reply.type === "queued") await client.next("shared");
+    return reply;
+  };
+  assert.match((await add(ann, "a", { neighbours: ["x", "y", "z"] })).message, /at most 2 items/);
+  for (const node of ["a", "b"]) assert.equal((await add(ann, node)).type, "queued");
+  assert.equal((await add(ann, "c")).code, "too_many_tickets");
+  await add(bob, "c");
+  const { code, retry_after_s } = await add(bob, "d");
+  assert.deepEqual([code, retry_after_s], ["queue_full", 1]);
+  await ann.ask({ type: "cancel", ticket: "a" }, "cancelled");
+  assert.equal((await add(ann, "d")).type, "queued");
+  ann.socket.send('{"type":"status","x":[[[[]]]]}');
+  assert.equal((await ann.next("error")).code, "too_deep");
+});
+
+test("a fleet has its limit of servers", async (t) => {
+  const host = await (await serve(t, { config: "limits.servers_per_queue = 1" })).connect();
+  await host.ask({ type: "offer", server: "a" }, "offered");
+  assert.equal((await host.ask({ type: "offer", server: "b" }, "error")).code, "queue_full");
+});
+
+test("a lobby that is behind refuses joins with a hint, and answers each in order", async (t) => {
+  const server = await serve(t, { config: "limits.backlog = 1" });
+  const backend = await server.connect();
+  const count = 5000;
+  for (let i = 0; i < count; i++) {
+    backend.send({ type: "join", queue: "duel-mpmd", player: `p${i}`, rating: i * 1e5, ref: i });
+  }
+  let refused = 0;
+  for (let i = 0; i < count; i++) {
+    const { ref, code, retry_after_s } = await backend.next();
+    assert.equal(ref, i);
+    if (code) assert.deepEqual([code, retry_after_s], ["overloaded", 1]);
+    refused += code ? 1 : 0;
+  }
+  assert.ok(refused > 0);
+  assert.equal((await server.stats()).queues["duel-mpmd"].waiting, count - refused);
+});
+
+test("SIGTERM drains: no one new is taken, and open tickets may finish", async (t) => {
+  const server = await serve(t, { config: "limits.drain_s = 600" });
+  const client = await server.connect();
+  await client.join({ rating: 1500, ticket: "a" });
+  server.child.kill("SIGTERM");
+  await until(async () => (await server.get("/readyz")).status === 503);
+  assert.equal((await server.get("/healthz")).status, 200);
+  await assert.rejects(server.connect(), /503/);
+  const { code, fatal } = await client.join({ player: "bob", rating: 1500 }, "error");
+  assert.deepEqual([code, fatal], ["shutting_down", undefined]);
+
+  await client.ask({ type: "cancel", ticket: "a" }, "cancelled");
+  assert.equal((await client.next("error")).retry_after_s, 1);
+  assert.equal((await client.closed).code, 1001);
+  assert.deepEqual(await server.exited, [0, null]);
+});

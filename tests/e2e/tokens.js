@@ -1,0 +1,17 @@
+// Tokens made with Node's crypto, which shares no code with bide's reading of them.
+import { createHmac, sign } from "node:crypto";
+
+export const secret = "0123456789abcdef0123456789abcdef";
+export const withSecret = (config = "") =>
+  ({ config: `auth.secret = "${secret}"\n${config}`, flags: [] });
+export const bearer = (token) => ({ headers: { Authorization: `Bearer ${token}` } });
+
+export function jwt(claims, key = secret, alg = "HS256") {
+  const exp = Math.floor(Date.now() / 1000) + 600;
+  const text = [{ alg, typ: "JWT" }, { exp, ...claims }]
+    .map((part) => Buffer.from(JSON.stringify(part)).toString("base64url")).join(".");
+  const signature = typeof key === "string"
+    ? createHmac("sha256", key).update(text).digest()
+    : sign("sha256", Buffer.from(text), { key, dsaEncoding: "ieee-p1363" });
+  return `${text}.${signature.toString("base64url")}`;
+}
