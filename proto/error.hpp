@@ -46,19 +46,20 @@ enum class ErrorCode : std::uint8_t {
 
 constexpr auto names(ErrorCode /*tag*/) {
   return std::to_array<std::string_view>(
-      {"unknown",        "malformed_json",  "invalid_utf8",    "too_deep",      "unknown_type",
-       "missing_field",  "invalid_field",   "out_of_range",    "unknown_queue", "unknown_ticket",
-       "forbidden",      "already_queued",  "ticket_conflict", "too_late",      "queue_full",
-       "unknown_server", "server_conflict", "not_held",        "slot_passed",   "beyond_horizon",
-"unauthenticated","too_many_tickets","rate_limited","overloaded","invalid_token","token_expired","too_large",      "slow_reader",     "replaced",        "shutting_down"});
+      {"unknown",         "malformed_json",   "invalid_utf8",    "too_deep",      "unknown_type",
+       "missing_field",   "invalid_field",    "out_of_range",    "unknown_queue", "unknown_ticket",
+       "forbidden",       "already_queued",   "ticket_conflict", "too_late",      "queue_full",
+       "unknown_server",  "server_conflict",  "not_held",        "slot_passed",   "beyond_horizon",
+       "unauthenticated", "too_many_tickets", "rate_limited",    "overloaded",    "invalid_token",
+       "token_expired",   "too_large",        "slow_reader",     "replaced",      "shutting_down"});
 }
 
 struct Error {
   static constexpr std::string_view type = "error";
   ErrorCode code{};
   std::string message;
-  TicketId ticket;     // The ticket that the refused request named, if any.
-  bool fatal = false;  // The server closes the connection next.
+  TicketId ticket;                      // The ticket that the refused request named, if any.
+  bool fatal = false;                   // The server closes the connection next.
   std::optional<Duration> retry_after;  // Set if the same request may succeed later.
 };
 

@@ -134,6 +134,7 @@ class JsonReader {
 
   template <class Tag, class Type>
   void read(std::map<Id<Tag>, Type>& map) const {
+    // NOLINTNEXTLINE(misc-const-correctness): as for a list.
     for (JsonReader& entry : members()) {
       entry.read(map[Id<Tag>{checked_id(std::string{entry.name_})}]);
     }

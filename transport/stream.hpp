@@ -74,8 +74,10 @@ class Stream {
   template <class Handler>
   friend void async_teardown(boost::beast::role_type role, Stream& stream, Handler handler) {
     if (stream.link_->tls) {
-      stream.shut_down_tls(erase([handler = std::move(handler)](
-                                     Error error, std::size_t /*size*/) mutable { handler(error); }));
+      stream.shut_down_tls(
+          erase([handler = std::move(handler)](Error error, std::size_t /*size*/) mutable {
+            handler(error);
+          }));
     } else {
       boost::beast::websocket::async_teardown(role, stream.link_->socket, std::move(handler));
     }

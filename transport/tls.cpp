@@ -34,8 +34,8 @@ Tls server_tls(const std::string& certificate_chain, const std::string& private_
     throw InputError(
         fmt::format("{} is not a certificate in PEM: {}", certificate_chain, error.message()));
   }
-  std::ignore =
-      tls->use_private_key(boost::asio::buffer(read_text_file(private_key)), ssl::context::pem, error);
+  std::ignore = tls->use_private_key(boost::asio::buffer(read_text_file(private_key)),
+                                     ssl::context::pem, error);
   if (error || SSL_CTX_check_private_key(tls->native_handle()) != 1) {
     throw InputError(fmt::format("{} is not the private key of {}, in PEM and without a passphrase",
                                  private_key, certificate_chain));

@@ -42,15 +42,17 @@ class Connection::Socket : public std::enable_shared_from_this<Socket> {
     try {
       co_await connect(url);
       stream_.set_option(websocket::stream_base::timeout{patience, 6 * patience, true});
-      stream_.set_option(websocket::stream_base::decorator([token](websocket::request_type& request) {
-        if (!token.empty()) request.set(beast::http::field::authorization, "Bearer " + token);
-      }));
+      stream_.set_option(
+          websocket::stream_base::decorator([token](websocket::request_type& request) {
+            if (!token.empty()) request.set(beast::http::field::authorization, "Bearer " + token);
+          }));
       stream_.read_message_max(0);  // A backend's status lists all its tickets.
       co_await stream_.async_handshake(response, url.authority, url.path, use_awaitable);
     } catch (const boost::system::system_error& error) {
       const std::string_view body = response.body();
-      const std::string why = body.empty() ? error.code().message()
-                                           : printable(truncate(body.substr(0, body.find('\n')), 200));
+      const std::string why = body.empty()
+                                  ? error.code().message()
+                                  : printable(truncate(body.substr(0, body.find('\n')), 200));
       throw ConnectionError(fmt::format("cannot connect to {}: {}", printable(text), why));
     }
     start_writing();
@@ -125,7 +127,9 @@ class Connection::Socket : public std::enable_shared_from_this<Socket> {
 Connection::Connection(const asio::any_io_executor& executor)
     : socket_(std::make_shared<Socket>(executor)) {}
 
-asio::awaitable<void> Connection::open(std::string url, std::string token) { return socket_->open(std::move(url), std::move(token)); }
+asio::awaitable<void> Connection::open(std::string url, std::string token) {
+  return socket_->open(std::move(url), std::move(token));
+}
 
 void Connection::send(const proto::Request& request, const proto::Ref& ref) {
   socket_->send(proto::encode(request, ref));

@@ -22,7 +22,8 @@ class Connection {
   ~Connection() { close(); }
 
   // Without a token it is a guest. Throws ConnectionError.
-  boost::asio::awaitable<void> open(std::string url = std::string{default_url}, std::string token = "");
+  boost::asio::awaitable<void> open(std::string url = std::string{default_url},
+                                    std::string token = "");
 
   // Never waits: requests are written in order, once the connection is open.
   void send(const proto::Request& request, const proto::Ref& ref = {});

@@ -52,7 +52,8 @@ Key Key::load_public(const std::string& path) {
 
 Key Key::load_private(const std::string& path) {
   const std::string pem = read_text_file(path);
-  return {algorithm_for(path, pem, PEM_read_bio_PrivateKey, "a private key in PEM, unencrypted"), pem};
+  return {algorithm_for(path, pem, PEM_read_bio_PrivateKey, "a private key in PEM, unencrypted"),
+          pem};
 }
 
 std::string Key::sign(std::string_view text) const {

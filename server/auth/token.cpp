@@ -126,7 +126,8 @@ std::variant<Claims, Rejection> verify(std::string_view token, const std::vector
   constexpr double last_second = 1e11;
   const auto expires = number(claims, "exp", last_second);
   if (!expires) throw Invalid(R"(the token needs an "exp", in Unix seconds)");
-  if (to_seconds(now - expected.leeway) >= *expires) return Rejection{"the token has expired", true};
+  if (to_seconds(now - expected.leeway) >= *expires)
+    return Rejection{"the token has expired", true};
   if (to_seconds(now + expected.leeway) < number(claims, "nbf", last_second).value_or(0)) {
     throw Invalid(R"(the token is not valid yet ("nbf"))");
   }

@@ -64,7 +64,8 @@ class CommandLine {
     CLI::App& token = command("token", "Print a token that this configuration's server accepts");
     token.add_option("sub,--sub,--player", token_.subject, "The player, or the program's name")
         ->required();
-    token.add_option("--role", token_.role, "player, server, backend or admin")->capture_default_str();
+    token.add_option("--role", token_.role, "player, server, backend or admin")
+        ->capture_default_str();
     token.add_option("--rating", token_.rating, "A rating that the player cannot change")
         ->check(between(-Limits::coordinate, Limits::coordinate));
     token.add_option("--ttl", token_.ttl_s, "Seconds until it expires")

@@ -48,7 +48,8 @@ void check_config(const Sources& sources) {
   const config::Config config = sources.load();
   const net::Gate gate{config, false};
   fmt::print("{} is valid.\n", sources.file.empty() ? "The default configuration" : sources.file);
-  fmt::print("listen  {}{}\n", printable(config.server.listen.str()), gate.tls() ? ", with TLS" : "");
+  fmt::print("listen  {}{}\n", printable(config.server.listen.str()),
+             gate.tls() ? ", with TLS" : "");
   fmt::print("auth    {}\n", gate.describe());
   for (const auto& [id, queue] : config.queues) fmt::print("queue   {}\n", describe(id, queue));
 }

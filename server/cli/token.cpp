@@ -1,6 +1,7 @@
+#include "bide/auth/token.hpp"
+
 #include <fmt/core.h>
 
-#include "bide/auth/token.hpp"
 #include "bide/base/input_error.hpp"
 #include "bide/base/text.hpp"
 #include "bide/cli/commands.hpp"
@@ -21,7 +22,8 @@ void token(const Sources& sources, const TokenOptions& options) {
   const config::Config::Auth settings = sources.load().auth;
   if (options.key.empty() && settings.secret.empty()) {
     throw InputError(
-        "there is nothing to sign with: set auth.secret (BIDE_AUTH_SECRET), or pass a private --key");
+        "there is nothing to sign with: set auth.secret (BIDE_AUTH_SECRET), or pass a private "
+        "--key");
   }
   const auth::Key key = options.key.empty() ? auth::Key::secret(settings.secret)
                                             : auth::Key::load_private(options.key);

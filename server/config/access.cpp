@@ -23,8 +23,8 @@ void spell_as_sent(const Section& section, std::string& origin) {
   const std::string_view implied = origin.starts_with("https://") ? ":443" : ":80";
   if (origin.ends_with(implied)) origin.resize(origin.size() - implied.size());
   const std::size_t scheme = origin.find("://");
-  if (origin != "null" &&
-      (scheme == std::string::npos || origin.find_first_of("/*", scheme + 3) != std::string::npos)) {
+  if (origin != "null" && (scheme == std::string::npos ||
+                           origin.find_first_of("/*", scheme + 3) != std::string::npos)) {
     section.fail("origins", fmt::format("takes whole origins, such as https://play.example.com, "
                                         "not {}",
                                         quote(origin)));

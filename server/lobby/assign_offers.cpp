@@ -22,8 +22,10 @@ Refusal AssignQueue::obey(const Caller& caller, const proto::Offer& offer) {
     return std::nullopt;
   }
   if (fleet_.size() >= limits_.servers_per_queue) {
-    return Error{.code = ErrorCode::queue_full, .message = fmt::format("the queue {} is at its limit of {} servers",
-                                                    quote(id().str()), limits_.servers_per_queue), .retry_after = Limits::retry_hint};
+    return Error{.code = ErrorCode::queue_full,
+                 .message = fmt::format("the queue {} is at its limit of {} servers",
+                                        quote(id().str()), limits_.servers_per_queue),
+                 .retry_after = Limits::retry_hint};
   }
   put_on_offer(caller, fleet_.add(caller.owner, offer));
   return std::nullopt;

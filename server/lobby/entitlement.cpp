@@ -15,7 +15,8 @@ using proto::ErrorCode;
 
 Refusal check_role(const proto::Join& join, const Caller& caller, const QueueSettings& queue) {
   if (caller.roles.backend) return std::nullopt;
-  if (!caller.roles.player) return Error{ErrorCode::forbidden, "only a player or a backend may join"};
+  if (!caller.roles.player)
+    return Error{ErrorCode::forbidden, "only a player or a backend may join"};
   if (join.player != caller.player) {
     return Error{ErrorCode::forbidden,
                  R"(only a backend may name a "player": leave it out to join as yourself)"};
@@ -51,7 +52,8 @@ Refusal vouch(proto::Join& join, const Caller& caller, const MatchSettings& matc
     // That would be a rating by another name.
     if (position.size() == 1) position.clear();
   }
-  if (match.require_signed_rating && !caller.roles.backend && (!caller.rating || !position.empty())) {
+  if (match.require_signed_rating && !caller.roles.backend &&
+      (!caller.rating || !position.empty())) {
     return Error{ErrorCode::forbidden,
                  fmt::format(R"(the queue {} matches only on the "rating" in a token)",
                              quote(join.queue.str()))};

@@ -139,14 +139,15 @@ Refusal Lobby::lacks_room(const Caller& caller, const Queue& queue) {
   }
   if (!caller.roles.backend &&
       ledger_.tickets().count_open(caller.owner) >= limits_.tickets_per_player) {
-    return Error{ErrorCode::too_many_tickets,
-                 fmt::format("you are at the limit of {} open tickets", limits_.tickets_per_player)};
+    return Error{ErrorCode::too_many_tickets, fmt::format("you are at the limit of {} open tickets",
+                                                          limits_.tickets_per_player)};
   }
   if (queue.census().waiting >= limits_.tickets_per_queue) {
-    return Error{.code = ErrorCode::queue_full,
-                 .message = fmt::format("the queue {} is at its limit of {} tickets: try again later",
-                             quote(queue.id().str()), limits_.tickets_per_queue),
-                 .retry_after = Limits::retry_hint};
+    return Error{
+        .code = ErrorCode::queue_full,
+        .message = fmt::format("the queue {} is at its limit of {} tickets: try again later",
+                               quote(queue.id().str()), limits_.tickets_per_queue),
+        .retry_after = Limits::retry_hint};
   }
   return std::nullopt;
 }

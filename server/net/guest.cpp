@@ -45,8 +45,9 @@ lobby::Caller caller_for(const Pass& pass, std::string_view resume_key) {
   if (!guest) broken("every connection has a resume key");
   if (!pass.claims) return {lobby::OwnerId{guest->str()}, *guest, pass.roles};
   const auto& [subject, role, rating] = *pass.claims;
-  const std::string owner = fmt::format("{}:{}:{}", proto::name_of(role),
-                                        role == auth::Role::player ? "" : guest->str(), subject.str());
+  const std::string owner =
+      fmt::format("{}:{}:{}", proto::name_of(role), role == auth::Role::player ? "" : guest->str(),
+                  subject.str());
   return {lobby::OwnerId{owner}, subject, pass.roles, rating};
 }
 

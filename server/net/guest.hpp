@@ -16,8 +16,8 @@ std::string new_resume_key();
 // Nothing if this could not have come from new_resume_key().
 std::optional<PlayerId> guest_for(std::string_view resume_key);
 
-// A player is one owner wherever it connects from. A guest is known by its key. So is each connection
-// of the studio's own programs, since many of them may share one token.
+// A player is one owner wherever it connects from. A guest is known by its key. So is each
+// connection of the studio's own programs, since many of them may share one token.
 lobby::Caller caller_for(const Pass& pass, std::string_view resume_key);
 
 }  // namespace bide::net

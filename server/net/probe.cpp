@@ -34,7 +34,8 @@ asio::awaitable<std::string> ask(config::Address address, bool with_tls) {
   if (!error) co_await asio::async_write(stream, asio::buffer(request), into(error));
   std::string response;
   if (!error) {
-    co_await asio::async_read_until(stream, asio::dynamic_buffer(response, 4096), '\n', into(error));
+    co_await asio::async_read_until(stream, asio::dynamic_buffer(response, 4096), '\n',
+                                    into(error));
   }
   co_return error ? error.message() : response.substr(0, response.find('\n'));
 }
@@ -48,8 +49,9 @@ void probe_health(const config::Config& config) {
 
   std::string status = "no answer in time";
   asio::io_context context;
-  asio::co_spawn(context, ask(address, !config.tls.certificate.empty()),
-                 [&](const std::exception_ptr& /*bug*/, std::string line) { status = std::move(line); });
+  asio::co_spawn(
+      context, ask(address, !config.tls.certificate.empty()),
+      [&](const std::exception_ptr& /*bug*/, std::string line) { status = std::move(line); });
   context.run_for(std::chrono::seconds{3});
   if (!status.starts_with("HTTP/1.0 200 ")) {
     throw InputError(

@@ -68,7 +68,8 @@ std::optional<Answer> answer_at_once(const Visit& visit, Port port, Service& ser
   }
   if (port.metrics && (visit.path == "/metrics" || visit.path == "/v1/stats")) {
     if (gate->shows_metrics_to(bearer_token(visit.authorization))) return std::nullopt;
-    return unauthorised("This takes metrics.token, or a backend's or admin's token, as a Bearer.\n");
+    return unauthorised(
+        "This takes metrics.token, or a backend's or admin's token, as a Bearer.\n");
   }
   if (port.protocol && visit.path == websocket_path) {
     if (visit.is_upgrade) return admit(visit, *gate, service);

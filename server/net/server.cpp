@@ -48,8 +48,9 @@ class Server::Parts {
       : dev_(dev),
         service_(config, open_gate(config, dev)),
         listeners_(listen(context_, config, dev)),
-        lobby_(config,
-               [this](Delivery delivery) { threads_[delivery.to.thread]->push(std::move(delivery)); }),
+        lobby_(
+            config,
+            [this](Delivery delivery) { threads_[delivery.to.thread]->push(std::move(delivery)); }),
         regret_(config, lobby_) {
     for (std::uint32_t i = 0; i < config.server.io_threads; ++i) {
       threads_.push_back(std::make_unique<IoThread>(i, service_, lobby_));
@@ -63,7 +64,8 @@ class Server::Parts {
     await_signal(reread);
     for (Listener& listener : listeners_) {
       start(context_, [this, &listener] {
-        return listener.accept([this]() -> IoThread& { return *threads_[dealt_++ % threads_.size()]; });
+        return listener.accept(
+            [this]() -> IoThread& { return *threads_[dealt_++ % threads_.size()]; });
       });
     }
     context_.run();

@@ -22,7 +22,9 @@ bool follows(const QueueId& filter, const QueueId& queue) {
 }
 
 Error shutting_down() {
-  return {.code = ErrorCode::shutting_down, .message = "the server is shutting down: connect again shortly", .retry_after = Limits::retry_hint};
+  return {.code = ErrorCode::shutting_down,
+          .message = "the server is shutting down: connect again shortly",
+          .retry_after = Limits::retry_hint};
 }
 
 }  // namespace

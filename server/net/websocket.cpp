@@ -84,7 +84,7 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
     if (outbox_.full()) {
       drop_slow_reader();
     } else if (const auto* error = std::get_if<Error>(&delivery.message); error && error->fatal) {
-      hang_up(*error);
+      hang_up(*error, delivery.envelope);
     } else {
       send(proto::encode(delivery.message, delivery.envelope));
     }
@@ -106,7 +106,8 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
       if (deaf_) {
         buffer.clear();
       } else if (buffer.size() > limits_.message_bytes) {
-        refuse(ErrorCode::too_large, fmt::format("a message takes at most {} bytes", limits_.message_bytes));
+        refuse(ErrorCode::too_large,
+               fmt::format("a message takes at most {} bytes", limits_.message_bytes));
       } else if (stream_.is_message_done()) {
         const std::string_view bytes{static_cast<char*>(buffer.data().data()), buffer.size()};
         pass_on(intake_.take(bytes, Intake::Clock::now(), thread_.lobby().backlog()));
@@ -155,11 +156,11 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
              .fatal = true});
   }
 
-  void hang_up(const Error& error) {
+  void hang_up(const Error& error, const proto::Envelope& envelope = {}) {
     last_words_ = std::make_unique<websocket::close_reason>(close_frame_for(error));
     deaf_ = true;
     answered_.cancel();
-    send(proto::encode(error));
+    send(proto::encode(error, envelope));
     end_soon();
   }
 

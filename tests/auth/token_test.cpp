@@ -48,13 +48,18 @@ TEST(Token, ARejectionNamesTheClaim) {
                                      {R"("sub":"a","role":["admin"])", "role"},
                                      {R"("sub":"a","rating":"1500")", "rating"},
                                      {R"("sub":"a","rating":1e10)", "rating"}}) {
-    EXPECT_THAT(complaint(token_of(std::string{R"({"exp":2000,)"} + fields + "}")), HasSubstr(name));
+    EXPECT_THAT(complaint(token_of(std::string{R"({"exp":2000,)"} + fields + "}")),
+                HasSubstr(name));
   }
 }
 
 TEST(Token, AnOddHeaderIsRefusedHoweverWellSigned) {
   for (const std::string& header :
-       {std::string{"{}"}, {R"({"alg":"none"})"}, {R"({"alg":7})"}, {"[]"}, {""},
+       {std::string{"{}"},
+        {R"({"alg":"none"})"},
+        {R"({"alg":7})"},
+        {"[]"},
+        {""},
         {R"({"alg":"HS256","crit":["b64"]})"},
         R"({"alg":)" + std::string(2900, '[') + std::string(2900, ']') + "}"}) {
     EXPECT_NE(complaint(token_of(R"({"sub":"a","exp":2000})", header)), "");
@@ -65,7 +70,8 @@ RC_GTEST_PROP(Token, NoChangeToItGoesUnnoticed, (char letter)) {
   const std::string token = token_of(R"({"sub":"ann","exp":2000})");
   std::string changed = token;
   changed.replace(*rc::gen::inRange<std::size_t>(0, token.size()),
-                  *rc::gen::inRange<std::size_t>(1, 4), *rc::gen::inRange<std::size_t>(0, 2), letter);
+                  *rc::gen::inRange<std::size_t>(1, 4), *rc::gen::inRange<std::size_t>(0, 2),
+                  letter);
   RC_ASSERT(complaint(changed).empty() == (changed == token));
 }
 

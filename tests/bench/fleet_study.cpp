@@ -74,8 +74,9 @@ std::vector<TagValue> provision(const Matrix& ms) {
   std::map<TagValue, double> demand;
   for (std::size_t i = 0; i < sample; ++i) {
     const auto regions = draw_match(ms, random).begin()->second.values;
-    for (const TagValue& region : regions)
+    for (const TagValue& region : regions) {
       demand[region] += 1 / static_cast<double>(regions.size());
+    }
   }
   std::vector<TagValue> regions;
   double so_far = 0;

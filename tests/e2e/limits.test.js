@@ -29,7 +29,7 @@ test("a full server turns connections away, stays healthy, and takes them again"
   await until(() => server.connect().catch(() => false));
 });
 
-test("an address has its limit, and only a trusted proxy may say what the address is", async (t) => {
+test("an address has its limit, and only a trusted proxy may name the address", async (t) => {
   const from = (server, hops) => server.connect({ headers: { "X-Forwarded-For": hops } });
   const limit = "limits.connections_per_address = 1";
   const direct = await serve(t, anonymous(limit));
@@ -42,7 +42,8 @@ test("an address has its limit, and only a trusted proxy may say what the addres
 });
 
 test("sockets that never speak count against their address too", async (t) => {
-  const server = await serve(t, anonymous("[limits]\nconnections_per_address = 1\nhandshake_s = 99"));
+  const server = await serve(t,
+    anonymous("[limits]\nconnections_per_address = 1\nhandshake_s = 99"));
   const idle = await sockets(t, server, 70);
   await until(() => idle.filter((socket) => socket.closed).length === 5);
 });

@@ -52,7 +52,7 @@ test("SIGHUP takes a new certificate, but not one with the wrong key", async (t)
   const [old, fresh] = [await certify(t), await certify(t)];
   const server = await serve(t, old);
   const client = await server.connect({ ca: old.ca });
-  assert.match(await server.reload(fresh.config.replace(fresh.key, old.key)), /not the private key/);
+  assert.match(await server.reload(fresh.config.replace(fresh.key, old.key)), /not the private/);
   assert.match(await server.reload(""), /takes a restart/);
   await server.connect({ ca: old.ca });
   await server.reload(fresh.config);

@@ -8,8 +8,8 @@ namespace bide::net {
 namespace {
 
 std::string client(const char* peer, const char* forwarded_for = "") {
-  const Proxies proxies{
-      config::parse("server.trusted_proxies = ['10.0.0.0/9', 'fd00::1']", "").server.trusted_proxies};
+  const Proxies proxies{config::parse("server.trusted_proxies = ['10.0.0.0/9', 'fd00::1']", "")
+                            .server.trusted_proxies};
   return proxies.client(boost::asio::ip::make_address(peer), forwarded_for);
 }
 

@@ -32,7 +32,7 @@ class PlainBalanced {
         if (ready && (largest == nullptr || group.size() >= largest->size())) largest = &group;
       }
       if (largest == nullptr) break;
-      own.push_back(*std::find_if(largest->rbegin(), largest->rend(), can_use));
+      own.push_back(*std::ranges::find_if(largest->rbegin(), largest->rend(), can_use));
       std::erase(*largest, own.back());
     }
     if (by_name) std::ranges::sort(own, {}, [&](Server s) { return std::ranges::find(usable, s); });

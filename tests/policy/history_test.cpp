@@ -18,6 +18,7 @@ using namespace std::chrono_literals;
 double naive_reach(const std::vector<std::vector<double>>& past, Point point, double spacing_cost) {
   const std::size_t kept = std::min(past.size(), History::capacity);
   std::vector<double> scores;
+  scores.reserve((kept + 1) * History::witnesses);
   for (std::size_t age = 0; age < kept * History::witnesses; ++age) {
     scores.push_back(distance(point, past[past.size() - 1 - (age % kept)]) +
                      ((static_cast<double>(age) + 0.5) * spacing_cost / History::witnesses));

@@ -28,7 +28,7 @@ void Audit::received(const proto::Message& message, bool is_reply) {
     undecided_.erase(shared->ticket);
   } else if (const auto* error = std::get_if<proto::Error>(&message)) {
     if (errors_[error->code].count++ == 0) errors_[error->code].first = error->message;
-  } else if (proto::ending_of(message) != proto::Ending::none && end(*event)) {
+  } else if (event != nullptr && proto::ending_of(message) != proto::Ending::none && end(*event)) {
     ++ended_[std::string{proto::type_of(message)}];
   }
   const auto* matched = std::get_if<proto::Matched>(&message);

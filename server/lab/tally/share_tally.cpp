@@ -53,8 +53,8 @@ double ShareTally::optimum(const Progress& progress) const {
   Network network;
   std::vector<std::pair<Network::Node, Network::Node>> copies;
   for (const Node& node : nodes_) {
-    const auto [left, right] =
-        copies.emplace_back(std::pair{network.add_node(), network.add_node()});
+    const Network::Node left_copy = network.add_node();
+    const auto [left, right] = copies.emplace_back(left_copy, network.add_node());
     network.add_arc(Network::source, left, 1);
     network.add_arc(right, Network::sink, 1);
     for (const std::size_t other : node.earlier_neighbours) {

@@ -18,12 +18,14 @@ struct Scored {
 // A young or very busy queue remembers less of the past than the search would like. So the past is
 // taken to have repeated itself, and each arrival counts again, one lap older.
 //
-// The newcomer's own laps count too, for the chance that someone nearer than any so far turns up. On
-// a line that keeps a reach from costing more than a wait as long as all that is remembered. With
-// more dimensions, such a one is likely to be only a little nearer.
-double last_witness(const std::vector<double>& least_scores, double score_per_lap, std::size_t dimensions) {
+// The newcomer's own laps count too, for the chance that someone nearer than any so far turns up.
+// On a line that keeps a reach from costing more than a wait as long as all that is remembered.
+// With more dimensions, such a one is likely to be only a little nearer.
+double last_witness(const std::vector<double>& least_scores, double score_per_lap,
+                    std::size_t dimensions) {
   const double own = least_scores.front() * (1 - (1 / static_cast<double>(dimensions)));
-  std::array<double, 1 + History::witnesses> merged{own};  // The newcomer, then the scores in order.
+  std::array<double, 1 + History::witnesses> merged{
+      own};  // The newcomer, then the scores in order.
   auto fresh = least_scores.begin();
   std::size_t repeated = 0;
   for (double& next : std::span{merged}.subspan(1)) {
