@@ -119,6 +119,7 @@ void study(trace::Trace trace) {
 int main(int argc, char** argv) try {
   using bide::lab::study;
   for (const auto& scenario : bide::lab::hard_scenarios()) study(scenario, 6000, 10);
+  for (const auto& scenario : bide::lab::bursts()) study(scenario, 6000, 10);
   study({"the first 500, at 1 a second"}, 500, 50);
   study({"the first 500, at 30 a second", 30, 30}, 500, 50);
   for (const char* path : std::span{argv, argv + argc}.subspan(1)) study(bide::trace::load(path));

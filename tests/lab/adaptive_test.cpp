@@ -19,6 +19,13 @@ TEST(Adaptive, BeatsGreedyOnTrafficThatCouldFoolIt) {
   }
 }
 
+TEST(Adaptive, StaysNearGreedyWhenPlayersComeOnlyInBursts) {
+  for (const Scenario& scenario : bursts()) {
+    const auto arrivals = scenario.arrivals(6000, 77);
+    EXPECT_LT(cost("adaptive", arrivals), 1.15 * cost("greedy", arrivals)) << scenario.name;
+  }
+}
+
 TEST(Adaptive, NeedsNoWarmingUp) {
   for (const double rate : {1.0, 30.0}) {
     double adaptive = 0;

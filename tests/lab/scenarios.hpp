@@ -57,6 +57,12 @@ inline std::vector<Scenario> hard_scenarios() {
       {.name = "a third at the starting rating", .point = many_new},
       {.name = "two dimensions", .point = plane},
       {"30 a second, in one batch a second", 30, 30, 3000, normal_rating, std::chrono::seconds{1}},
+  };
+}
+
+// With nobody in between, as when the rounds of a tournament end.
+inline std::vector<Scenario> bursts() {
+  return {
       {"100 in a second, every ten minutes", 100, 100, 100, normal_rating, Duration{1},
        std::chrono::minutes{10}},
       {"20 in five seconds, every five minutes", 4, 4, 20, normal_rating, Duration{1},
