@@ -103,6 +103,10 @@ std::string decode_text(std::string bytes, std::string_view file_name) {
 }
 
 std::string read_text_file(const std::filesystem::path& path) {
+  // The error below would print the key.
+  if (path.native().find("-----BEGIN") != std::string::npos) {
+    throw InputError("a key or certificate is given by the path of its file, and not by its text");
+  }
   std::ifstream file{path, std::ios::binary};
   std::string bytes;
   std::array<char, 1 << 16> block{};

@@ -21,6 +21,9 @@ struct DecodedRequest {
 
 DecodedRequest decode_request(std::string_view bytes, const Limits& limits = {});
 
+// Any refusal of such a request is fatal, or those on its heels would be obeyed as someone else's.
+bool brings_token(const Request& request);
+
 // For an error about the request. It is empty if the request names none.
 TicketId ticket_named_by(const Request& request);
 

@@ -16,6 +16,11 @@ std::vector<std::string> types_of(const std::variant<Types...>& /*tag*/) {
 
 }  // namespace
 
+bool brings_token(const Request& request) {
+  const auto* hello = std::get_if<Hello>(&request);
+  return hello != nullptr && !hello->token.empty();
+}
+
 TicketId ticket_named_by(const Request& request) {
   return std::visit(
       [](const auto& alternative) {
@@ -39,7 +44,8 @@ DecodedRequest decode_request(std::string_view bytes, const Limits& limits) {
           fmt::format("\"type\" takes {}, not {}", one_of(types_of(request)), quote(type)));
     });
   } catch (const Unreadable& fault) {
-    return {Error{fault.code, fault.what(), ticket_named_by(request)}, std::move(ref)};
+    return {Error{fault.code, fault.what(), ticket_named_by(request), brings_token(request)},
+            std::move(ref)};
   }
   return {std::move(request), std::move(ref)};
 }

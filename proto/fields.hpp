@@ -64,8 +64,8 @@ void fields(Io& io, Of<Io, Links> m) {
 
 template <class Io>
 void fields(Io& io, Of<Io, Hello> m) {
-  io.optional("resume", m.resume);
   io.optional("token", m.token);
+  io.optional("resume", m.resume);
 }
 
 template <class Io>

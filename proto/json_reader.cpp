@@ -32,9 +32,11 @@ bool nests_deeper_than(std::string_view text, std::size_t limit) {
   return false;
 }
 
-// The library's explanation without its prefix, "[json.exception.kind.number] ".
+// The library's explanation without its prefix, "[json.exception.kind.number] ", and without its
+// quotation of the input, which could be a token.
 std::string explanation(const json::exception& error) {
-  const std::string_view what = error.what();
+  const std::string_view whole = error.what();
+  const std::string_view what = whole.substr(0, whole.find("; last read:"));
   return printable(truncate(what.substr(what.find(']') + 2), 200));
 }
 

@@ -47,6 +47,9 @@ Key Key::load_public(const std::string& path) {
   if (pem.find("PRIVATE KEY") != std::string::npos) {
     throw InputError(fmt::format("{} is a private key: give {}", path, expected));
   }
+  if (pem.find("-----BEGIN") != pem.rfind("-----BEGIN")) {
+    throw InputError(path + " holds more than one key: give each a file of its own");
+  }
   return {algorithm_for(path, pem, PEM_read_bio_PUBKEY, expected), pem};
 }
 

@@ -14,6 +14,7 @@ std::string terms(const lobby::MatchSettings& match) {
   if (match.policy == "window") {
     text += fmt::format(", initial {}, growth {}, age {}", match.initial, match.growth, match.age);
   }
+  if (match.require_signed_rating) text += ", signed ratings only";
   return text;
 }
 
@@ -83,6 +84,7 @@ std::string describe(const QueueId& id, const lobby::QueueSettings& settings) {
   if (settings.timeout > Duration{0}) {
     text += fmt::format(", timeout {} s", to_seconds(settings.timeout));
   }
+  if (settings.backend_only) text += ", for backends only";
   return text;
 }
 

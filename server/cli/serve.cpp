@@ -51,6 +51,11 @@ void check_config(const Sources& sources) {
   fmt::print("listen  {}{}\n", printable(config.server.listen.str()),
              gate.tls() ? ", with TLS" : "");
   fmt::print("auth    {}\n", gate.describe());
+  const auto& origins = config.auth.origins;
+  fmt::print("origins {}\n", origins.empty() ? "any" : printable(one_of(origins)));
+  fmt::print("metrics on {}, for {}\n",
+             printable(config.metrics.listen.value_or(config.server.listen).str()),
+             config.metrics.token.empty() ? "anyone" : "those with a token");
   for (const auto& [id, queue] : config.queues) fmt::print("queue   {}\n", describe(id, queue));
 }
 

@@ -13,7 +13,8 @@ namespace bide::cli {
 void token(const Sources& sources, const TokenOptions& options) {
   const std::string& subject = options.subject;
   if (subject.empty() || subject.size() > Limits::id_bytes || find_invalid_utf8(subject)) {
-    throw InputError(fmt::format("--sub takes 1 to {} bytes of UTF-8", Limits::id_bytes));
+    throw InputError(
+        fmt::format("a token's subject takes 1 to {} bytes of UTF-8", Limits::id_bytes));
   }
   const auto role = proto::from_name<auth::Role>(options.role);
   if (!role) {

@@ -33,6 +33,9 @@ Rules read_match(Section& queue) {
   queue.read("wait_cost", match.wait_cost, {0.000'001, 1e9});
   queue.read("dimensions", match.dimensions, {0, Limits::dimensions});
   queue.read("require_signed_rating", match.require_signed_rating);
+  if (match.require_signed_rating && match.dimensions > 1) {
+    queue.fail("require_signed_rating", "is for ratings, and this queue takes positions");
+  }
   queue.read("alpha", match.alpha, {0.001, 1000});
   queue.read("beta", match.beta, {1.001, 1000});
   only_for(queue, "mpmd", match.policy, {"alpha", "beta"});

@@ -61,11 +61,9 @@ std::variant<Pass, proto::Error> Gate::check(std::string_view token) const {
     return Pass{dev_ ? lobby::Roles::all() : roles_of(claims->role), *claims};
   }
   const auto& [why, has_expired] = std::get<auth::Rejection>(verdict);
-  // It is fatal, or requests sent on its heels would be obeyed as someone else's.
   return proto::Error{
       .code = has_expired ? proto::ErrorCode::token_expired : proto::ErrorCode::invalid_token,
-      .message = why,
-      .fatal = true};
+      .message = why};
 }
 
 bool Gate::allows_host(std::string_view host) const {

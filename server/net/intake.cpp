@@ -4,6 +4,8 @@
 
 #include <fmt/core.h>
 
+#include "bide/net/guest.hpp"
+
 namespace bide::net {
 
 using proto::Error;
@@ -15,7 +17,7 @@ Asked Intake::take(std::string_view message, Clock::time_point now, std::size_t 
 
   std::optional<Error> refusal = pace(now);
   if (auto* hello = std::get_if<proto::Hello>(request); hello != nullptr && !refusal) {
-    refusal = check_token(*hello, asked);
+    refusal = check_hello(*hello, asked);
   }
   // Only a join is new work. All else ends or settles what the lobby already holds.
   const auto* join = std::get_if<proto::Join>(request);
@@ -25,7 +27,10 @@ Asked Intake::take(std::string_view message, Clock::time_point now, std::size_t 
                .retry_after = Limits::retry_hint};
   }
   if (refusal) {
-    if (request != nullptr) refusal->ticket = proto::ticket_named_by(*request);
+    if (request != nullptr) {
+      refusal->ticket = proto::ticket_named_by(*request);
+      refusal->fatal = refusal->fatal || proto::brings_token(*request);
+    }
     asked.decoded.result = *std::move(refusal);
   }
   return asked;
@@ -53,12 +58,18 @@ std::optional<Error> Intake::pace(Clock::time_point now) {
                .retry_after = early};
 }
 
-// The token goes no further than this.
-std::optional<Error> Intake::check_token(proto::Hello& hello, Asked& asked) {
+// All that could refuse a hello is here, so that the lobby's thread agrees on who this is. The
+// token goes no further.
+std::optional<Error> Intake::check_hello(proto::Hello& hello, Asked& asked) {
+  if (!hello.resume.empty() && !guest_for(hello.resume)) {
+    return Error{ErrorCode::invalid_field,
+                 R"("resume" takes the value that an earlier welcome gave)"};
+  }
   if (hello.token.empty()) return std::nullopt;
-  auto verdict = service_.gate()->check(std::exchange(hello.token, ""));
+  auto verdict = service_.gate()->check(hello.token);
   if (auto* error = std::get_if<Error>(&verdict)) return std::move(*error);
   roles_ = asked.pass.emplace(std::get<Pass>(std::move(verdict))).roles;
+  hello.token.clear();
   return std::nullopt;
 }
 

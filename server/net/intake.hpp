@@ -22,12 +22,14 @@ class Intake {
   // `backlog` is how many requests, from all connections, the lobby has yet to take.
   Asked take(std::string_view message, Clock::time_point now, std::size_t backlog);
 
+  // Counts a message or a ping against the rate. take() does it too.
+  std::optional<proto::Error> pace(Clock::time_point now);
+
   // As of the last message.
   [[nodiscard]] lobby::Roles roles() const { return roles_; }
 
  private:
-  std::optional<proto::Error> pace(Clock::time_point now);
-  [[nodiscard]] std::optional<proto::Error> check_token(proto::Hello& hello, Asked& asked);
+  [[nodiscard]] std::optional<proto::Error> check_hello(proto::Hello& hello, Asked& asked);
 
   const Service& service_;
   lobby::Roles roles_;

@@ -35,7 +35,7 @@ std::list<Listener> listen(asio::io_context& context, const config::Config& conf
   const auto& apart = config.metrics.listen;
   std::list<Listener> listeners;
   listeners.emplace_back(context, config.server.listen, Port{.metrics = !apart}, dev);
-  if (apart) listeners.emplace_back(context, *apart, Port{.protocol = false}, false);
+  if (apart) listeners.emplace_back(context, *apart, Port{.protocol = false}, dev);
   return listeners;
 }
 
@@ -117,7 +117,8 @@ class Server::Parts {
         throw InputError("turning TLS on or off takes a restart");
       }
       service_.replace(gate);
-      spdlog::info("reloaded [auth], [tls] and metrics.token: {}", gate->describe());
+      spdlog::info("reloaded [auth], [tls] and metrics.token, and the rest takes a restart: {}",
+                   gate->describe());
     } catch (const InputError& error) {
       spdlog::error("nothing was reloaded: {}", error.what());
     }

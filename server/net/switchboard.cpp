@@ -147,11 +147,6 @@ void Switchboard::hang_up(Instant now, Line& line, Error error) {
 void Switchboard::handle(const Call& call, proto::Hello hello) {
   Line& line = call.line;
   if (hello.resume.empty()) hello.resume = line.resume_key;
-  if (!guest_for(hello.resume)) {
-    reply(call, Error{ErrorCode::invalid_field,
-                      R"("resume" takes the value that an earlier welcome gave)"});
-    return;
-  }
   identify(call.now, line, call.pass.value_or(line.pass), std::move(hello.resume));
   reply(call, proto::Welcome{line.caller.player, line.resume_key,
                              lobby_.latest_events(line.caller.owner)});

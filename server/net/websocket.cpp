@@ -61,6 +61,7 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
         [](websocket::response_type& response) { response.set("Server", "bide"); }));
     stream_.read_message_max(0);  // read() keeps the limit, so that it can name it.
     stream_.auto_fragment(false);
+    stream_.control_callback([this](auto&&... /*frame*/) { on_control_frame(); });
 
     error_code error;
     co_await stream_.async_accept(upgrade, into(error));
@@ -135,6 +136,12 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
   // The error goes by way of the lobby, to come after the replies that are under way.
   void refuse(ErrorCode code, std::string message) {
     pass_on({{Error{.code = code, .message = std::move(message), .fatal = true}}});
+  }
+
+  // Beast answers pings by itself, so all that can be done about too many is to hang up.
+  void on_control_frame() {
+    const auto error = intake_.pace(Intake::Clock::now());
+    if (error && error->fatal && !deaf_) refuse(error->code, error->message);
   }
 
   void await_token() {

@@ -77,6 +77,8 @@ TEST(Config, AWrongValueSaysWhatTheKeyTakes) {
   EXPECT_THAT(complaint("auth.secret = 12345"), testing::EndsWith("takes a string"));
   EXPECT_THAT(complaint("auth.other_secrets = ['a', '']"), HasSubstr("none of them empty"));
   EXPECT_THAT(complaint("auth.origins = ['*.example.com']"), HasSubstr("whole origins"));
+  EXPECT_THAT(complaint("queues.a = {require_signed_rating = true, dimensions = 2}"),
+              HasSubstr("is for ratings"));
   EXPECT_THAT(complaint("tls.key = 'key.pem'"), HasSubstr("needs tls.certificate"));
   for (const std::string range : {"10.0.0.0/33", "10.0.0", "::1/", "proxy", "1"}) {
     EXPECT_THAT(complaint("server.trusted_proxies = ['" + range + "']"), HasSubstr("or ranges"));

@@ -56,6 +56,23 @@ test("a bad token ends the connection, and what followed it is not obeyed", asyn
   await (await server.connect()).join(join);
 });
 
+test("a hello with a token succeeds or is fatal, and no error repeats the token", async (t) => {
+  const server = await serve(t, withSecret("auth.anonymous = true"));
+  const token = jwt({ sub: "ann" });
+  for (const resume of ["stale", 7]) {
+    const client = await server.connect();
+    client.socket.send(JSON.stringify({ type: "hello", resume, token }));
+    client.send(join);
+    assert.match((await client.closed).reason, /^invalid_field: "resume"/);
+  }
+  assert.equal((await server.stats()).queues.duel.tickets, 0);
+
+  const guest = await server.connect();
+  assert.equal(await refusal(guest, { type: "hello", resume: "stale" }), "invalid_field");
+  guest.socket.send(`{"type":"hello","token":"${token}`);
+  assert.doesNotMatch((await guest.next("error")).message, /eyJ/);
+});
+
 test("each key is good for its own algorithm alone", async (t) => {
   const rsa = keyFiles(t, "rsa", { modulusLength: 2048 });
   const [ec, stranger] = [1, 2].map(() => keyFiles(t, "ec", { namedCurve: "P-256" }));
@@ -91,6 +108,8 @@ test("check-config refuses a key that is weak, private or absent", async (t) => 
     [weak.publicFile, /neither RSA of 2,048 bits/],
     [keyFiles(t, "ec", { namedCurve: "P-384" }).publicFile, /nor on P-256/],
     [weak.privateFile, /is a private key/],
+    [scratchFile(t, "two.pem", weak.pem + weak.pem), /more than one key/],
+    [weak.pem.replaceAll("\n", "\\n"), /^bide: a key or certificate is given by the path.*\n$/],
     ["absent.pem", /bide-\w+\/absent.pem: No such file/],
   ]) {
     const config = scratchFile(t, "bide.toml", `auth.public_keys = ["${path}"]`);

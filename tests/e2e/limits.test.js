@@ -71,6 +71,10 @@ test("a player who sends too fast is told when to retry, and one who will not is
     await client.ask({ type: "status" }, "status");
     for (let i = 0; i < 50; i++) client.send({ type: "status" });
     assert.match((await client.closed).reason, /^rate_limited/);
+
+    const pinger = await server.connect();
+    for (let i = 0; i < 50; i++) pinger.socket.ping();
+    assert.match((await pinger.closed).reason, /^rate_limited/);
   });
 
 test("tickets, lists and nesting each have their limit", async (t) => {

@@ -94,13 +94,6 @@ TEST_F(Lines, ResumingTakesOverTheTicketsOfAConnectionThatStillLooksOpen) {
                                        Is("matched")));
 }
 
-TEST_F(Lines, AMadeUpResumeKeyChangesNothing) {
-  open(1);
-  send(1, join);
-  send(1, R"({"type":"hello","resume":"ann"})");
-  EXPECT_THAT(heard_by(1), ElementsAre(Is("queued"), Refused("invalid_field", "resume")));
-}
-
 TEST_F(Lines, ShuttingDownEndsEveryTicketAndThenEveryConnection) {
   open(1);
   send(1, join);
