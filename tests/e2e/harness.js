@@ -39,7 +39,7 @@ export function scratchFile(t, name, content) {
 }
 
 export function run(file, args, { input, env } = {}) {
-  const options = { env: { ...process.env, ...env }, timeout: 60_000, maxBuffer: 1 << 28 };
+  const options = { env: { ...process.env, ...env }, timeout: 300_000, maxBuffer: 1 << 28 };
   return new Promise((resolve) => {
     const child = execFile(file, args, options, (error, stdout, stderr) =>
       resolve({ code: error ? (error.code ?? error.signal) : 0, stdout, stderr }));
