@@ -86,11 +86,12 @@ void check_parties(const json& claims, const Expected& expected) {
   if (!expected.issuer.empty() && field(claims, "iss") != expected.issuer) {
     throw Invalid(R"(the token's "iss" is not this server's auth.issuer)");
   }
-  // A single value iterates as a list of itself.
-  const json& audiences = field(claims, "aud");
-  const auto is_ours = [&](const json& audience) { return audience == expected.audience; };
-  if (!expected.audience.empty() &&
-      (audiences.is_object() || std::none_of(audiences.begin(), audiences.end(), is_ours))) {
+  const json& audience = field(claims, "aud");
+  const bool names_us = audience.is_array()
+                            ? std::ranges::count(audience.get_ref<const json::array_t&>(),
+                                                 json(expected.audience)) > 0
+                            : audience == expected.audience;
+  if (!expected.audience.empty() && !names_us) {
     throw Invalid(R"(the token's "aud" does not name this server's auth.audience)");
   }
 }
@@ -126,8 +127,9 @@ std::variant<Claims, Rejection> verify(std::string_view token, const std::vector
   constexpr double last_second = 1e11;
   const auto expires = number(claims, "exp", last_second);
   if (!expires) throw Invalid(R"(the token needs an "exp", in Unix seconds)");
-  if (to_seconds(now - expected.leeway) >= *expires)
+  if (to_seconds(now - expected.leeway) >= *expires) {
     return Rejection{"the token has expired", true};
+  }
   if (to_seconds(now + expected.leeway) < number(claims, "nbf", last_second).value_or(0)) {
     throw Invalid(R"(the token is not valid yet ("nbf"))");
   }

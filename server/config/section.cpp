@@ -96,8 +96,9 @@ void Section::read(std::string_view key, std::vector<std::string>& list) {
     std::istringstream items{*setting.text};
     for (std::string item; std::getline(items, item, ',');) list.emplace_back(trim(item));
   } else if (const toml::array* items = setting.node->as_array()) {
-    for (const toml::node& item : *items)
+    for (const toml::node& item : *items) {
       list.push_back(item.value_exact<std::string>().value_or(""));
+    }
   } else {
     list.push_back(setting.node->value_exact<std::string>().value_or(""));
   }

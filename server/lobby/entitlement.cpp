@@ -15,8 +15,9 @@ using proto::ErrorCode;
 
 Refusal check_role(const proto::Join& join, const Caller& caller, const QueueSettings& queue) {
   if (caller.roles.backend) return std::nullopt;
-  if (!caller.roles.player)
+  if (!caller.roles.player) {
     return Error{ErrorCode::forbidden, "only a player or a backend may join"};
+  }
   if (join.player != caller.player) {
     return Error{ErrorCode::forbidden,
                  R"(only a backend may name a "player": leave it out to join as yourself)"};

@@ -19,8 +19,8 @@ namespace asio = boost::asio;
 using asio::ip::tcp;
 
 // The first line of the response, or why there is none.
-asio::awaitable<std::string> ask(config::Address address, bool with_tls) {
-  const auto executor = co_await asio::this_coro::executor;
+asio::awaitable<std::string> ask(asio::any_io_executor executor, config::Address address,
+                                 bool with_tls) {
   transport::Stream stream{tcp::socket{executor}};
   boost::system::error_code error;
   tcp::resolver resolver{executor};
@@ -50,7 +50,7 @@ void probe_health(const config::Config& config) {
   std::string status = "no answer in time";
   asio::io_context context;
   asio::co_spawn(
-      context, ask(address, !config.tls.certificate.empty()),
+      context, ask(context.get_executor(), address, !config.tls.certificate.empty()),
       [&](const std::exception_ptr& /*bug*/, std::string line) { status = std::move(line); });
   context.run_for(std::chrono::seconds{3});
   if (!status.starts_with("HTTP/1.0 200 ")) {
