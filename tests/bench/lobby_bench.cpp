@@ -18,39 +18,47 @@ proto::Join join(std::size_t number, std::vector<double> position) {
   return {duel, TicketId{name}, PlayerId{name}, {}, {.position = std::move(position)}};
 }
 
-// One ticket from join to match, among so many arrivals a second.
-void steady(benchmark::State& state, const char* policy, std::size_t dimensions) {
-  Lobby lobby{{{duel, {MatchSettings{{.policy = policy}}}}}, {.remembered_tickets = 1}};
+// A match queue, and a stream of players for it whose tickets are numbered from 1.
+struct Duel {
+  Duel(const char* policy, std::size_t axes)
+      : lobby({{duel, {MatchSettings{{.policy = policy}}}}}, {.remembered_tickets = 1}),
+        dimensions(axes) {}
+
+  void arrive(Duration after, double (*draw)(Random&)) {
+    std::vector<double> position(dimensions);
+    for (double& coordinate : position) coordinate = draw(random);
+    lobby.apply(now += after, backend, join(++number, std::move(position)));
+    lobby.notices().clear();
+  }
+
+  Lobby lobby;
+  std::size_t dimensions;
   Random random{1};
   std::size_t number = 0;
   Instant now;
+};
+
+// One ticket from join to match, among so many arrivals a second.
+void steady(benchmark::State& state, const char* policy, std::size_t dimensions) {
+  Duel queue{policy, dimensions};
   const auto arrive = [&] {
-    std::vector<double> position(dimensions);
-    for (double& coordinate : position) coordinate = random.normal(1500, 200);
-    now += from_seconds(random.exponential(static_cast<double>(state.range())));
-    lobby.apply(now, backend, join(++number, std::move(position)));
-    lobby.notices().clear();
+    queue.arrive(from_seconds(queue.random.exponential(static_cast<double>(state.range()))),
+                 [](Random& random) { return random.normal(1500, 200); });
   };
-  while (number < 10'000) arrive();
+  while (queue.number < 10'000) arrive();
   while (state.KeepRunning()) arrive();
 }
 
 // One join and its cancel, while the pool stands at a given size.
 void join_and_cancel(benchmark::State& state, const char* policy, std::size_t dimensions) {
-  Lobby lobby{{{duel, {MatchSettings{{.policy = policy}}}}}, {.remembered_tickets = 1}};
-  Random random{1};
-  std::size_t number = 0;
-  Instant now;
-  const auto arrive = [&] {
-    std::vector<double> position(dimensions);
-    for (double& coordinate : position) coordinate = random.uniform() * 1e9;
-    lobby.apply(now += Duration{1}, backend, join(++number, std::move(position)));
-    lobby.notices().clear();
-  };
-  while (number < static_cast<std::size_t>(state.range())) arrive();
+  Duel queue{policy, dimensions};
+  const auto anywhere = [](Random& random) { return random.uniform() * 1e9; };
+  while (queue.number < static_cast<std::size_t>(state.range())) {
+    queue.arrive(Duration{1}, anywhere);
+  }
   while (state.KeepRunning()) {
-    arrive();
-    lobby.apply(now, backend, proto::Cancel{TicketId{std::to_string(number)}});
+    queue.arrive(Duration{1}, anywhere);
+    queue.lobby.apply(queue.now, backend, proto::Cancel{TicketId{std::to_string(queue.number)}});
   }
 }
 
