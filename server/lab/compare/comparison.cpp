@@ -134,7 +134,14 @@ Comparison compare(Arrivals arrivals, const Question& question, const Progress& 
   if (question.curves) {
     jobs.clear();
     for (const double wait_cost : sweep(result)) result.curves.push_back(line_up(wait_cost));
-    for (Heat& heat : result.curves) add_jobs(arrivals, heat, jobs);
+    for (Heat& heat : result.curves) {
+      if (heat.wait_cost == question.wait_cost) {
+        // The table has run these already, and its models come after them.
+        std::copy_n(result.table.entrants.begin(), heat.entrants.size(), heat.entrants.begin());
+      } else {
+        add_jobs(arrivals, heat, jobs);
+      }
+    }
     run_all(jobs, "drawing the curves", progress);
   }
   return result;
