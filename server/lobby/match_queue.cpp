@@ -52,7 +52,7 @@ void MatchQueue::enter(Ticket& ticket, const proto::Join& join) {
   Pool& pool = pools_.at(point.size());
   const double reach = pool.history.arrive(ticket.joined, point);
   ledger_.admit(ticket, join, pool.waits.at(reach));
-  pool.policy->add({ticket.serial, ticket.joined, reach}, point);
+  pool.policy->add({ticket.serial, ticket.joined, reach}, point, ticket.joined);
   waiting_.emplace(ticket.serial, Waiting{join.skill, reach});
   seekers_[ticket.player].push_back(&ticket);
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <map>
 #include <optional>
 #include <tuple>
@@ -15,8 +16,8 @@ class NaiveMatcher final : public MatchPolicy {
  public:
   explicit NaiveMatcher(const PairRule& rule) : rule_(rule) {}
 
-  void add(const Waiter& ticket, Point point) override {
-    waiting_[ticket.serial] = {ticket, {point.begin(), point.end()}};
+  void add(const Waiter& ticket, Point point, Instant now) override {
+    waiting_[ticket.serial] = {ticket, {point.begin(), point.end()}, now};
   }
 
   void remove(Serial ticket) override { waiting_.erase(ticket); }
@@ -28,8 +29,9 @@ class NaiveMatcher final : public MatchPolicy {
       for (const auto& [newer, b] : waiting_) {
         if (older >= newer) continue;
         const double gap = distance(a.point, b.point);
-        const Pair pair{rule_.due(a.waiter, b.waiter, gap),
-                        rule_.rank(Cohort::of(a.waiter), b.waiter, gap), gap, older, newer};
+        const Pair pair{std::max({rule_.due(a.waiter, b.waiter, gap), a.entered, b.entered}),
+                        rule_.rank(Cohort::of(a.waiter), Cohort::of(b.waiter), gap), gap, older,
+                        newer};
         if (pair.due == PairRule::never) continue;
         if (!first || rank(pair) < rank(*first)) first = pair;
       }
@@ -41,6 +43,7 @@ class NaiveMatcher final : public MatchPolicy {
   struct Entry {
     Waiter waiter;
     std::vector<double> point;
+    Instant entered;
   };
 
   const PairRule& rule_;

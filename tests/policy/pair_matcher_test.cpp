@@ -19,11 +19,11 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// An arrival, or with no point the cancelling of an earlier one.
+// An arrival. With no point, an earlier ticket goes away, or comes back if it is away.
 struct Step {
   Instant time;
   std::vector<double> point;
-  Serial cancels{};
+  Serial moves{};
   double reach = 0;
 };
 
@@ -41,13 +41,22 @@ Decisions play(MatchPolicy& matcher, const std::vector<Step>& steps) {
       }
     }
   };
-  std::uint64_t serial = 0;
+  std::vector<const Step*> arrivals;
+  const auto add = [&](Serial ticket, Instant now) {
+    const Step& arrival = *arrivals.at(static_cast<std::size_t>(ticket));
+    matcher.add({ticket, arrival.time, arrival.reach}, arrival.point, now);
+    waiting.insert(ticket);
+  };
+  std::set<Serial> away;
   for (const Step& step : steps) {
     decide_before(step.time);
     if (!step.point.empty()) {
-      matcher.add({*waiting.insert(Serial{++serial}).first, step.time, step.reach}, step.point);
-    } else if (waiting.erase(step.cancels) > 0) {
-      matcher.remove(step.cancels);
+      arrivals.push_back(&step);
+      add(Serial{arrivals.size() - 1}, step.time);
+    } else if (waiting.erase(step.moves) > 0) {
+      matcher.remove(*away.insert(step.moves).first);
+    } else if (away.erase(step.moves) > 0) {
+      add(step.moves, step.time);
     }
   }
   decide_before(Instant::max());
@@ -59,13 +68,14 @@ std::vector<Step> random_steps(Random& random, std::size_t dimensions) {
   const double grid = std::array{1e-11, 0.1, 1.0, 25.0, 1e7}.at(random.below(5));
   const std::size_t cells = std::array{2, 7, 100}.at(random.below(3));
   const Duration tick = std::array<Duration, 4>{0us, 1us, 100ms, 3s}.at(random.below(4));
+  const std::size_t churn = 2 + random.below(5);
   std::vector<Step> steps(random.below(70));
   Instant now{-5s};
   for (std::size_t i = 0; i < steps.size(); ++i) {
     steps[i].time = now += tick * random.below(3);
-    steps[i].cancels = Serial{random.below(i + 1)};
+    steps[i].moves = Serial{random.below(i + 1) / (1 + random.below(3))};
     steps[i].reach = grid * static_cast<double>(random.below(cells)) / 4;
-    if (random.below(6) == 0) continue;
+    if (random.below(churn) == 0) continue;
     for (std::size_t axis = 0; axis < dimensions; ++axis) {
       steps[i].point.push_back(grid * (static_cast<double>(random.below(cells)) - 3));
     }
@@ -115,11 +125,11 @@ class Counting final : public PairRule {
     ++looks_;
     return rule_.due(a, b, gap);
   }
-  [[nodiscard]] Instant earliest_due(const Cohort& a, const Waiter& b, double gap) const override {
+  [[nodiscard]] Instant earliest_due(const Cohort& a, const Cohort& b, double gap) const override {
     ++looks_;
     return rule_.earliest_due(a, b, gap);
   }
-  [[nodiscard]] double rank(const Cohort& a, const Waiter& b, double gap) const override {
+  [[nodiscard]] double rank(const Cohort& a, const Cohort& b, double gap) const override {
     return rule_.rank(a, b, gap);
   }
 
@@ -128,7 +138,7 @@ class Counting final : public PairRule {
   std::size_t& looks_;
 };
 
-void expect_logarithmic_work(Duration apart, double (*rating)(std::size_t)) {
+void expect_logarithmic_work(Duration apart, double (*rating)(std::size_t), bool returns = false) {
   constexpr std::size_t crowd = 100'000;
   std::vector<Step> steps;
   steps.reserve(crowd);
@@ -139,6 +149,9 @@ void expect_logarithmic_work(Duration apart, double (*rating)(std::size_t)) {
     history.arrive(Instant{-before}, std::array{1500.0});
   }
   for (Step& step : steps) step.reach = history.arrive(step.time, step.point);
+  for (std::size_t i = 0; returns && i < 2 * crowd; ++i) {
+    steps.push_back({.time = steps.back().time, .moves = Serial{i * 7919 % crowd}});
+  }
 
   const Adaptive adaptive{5};
   const Window window{50, 10, Window::Age::older};
@@ -149,7 +162,7 @@ void expect_logarithmic_work(Duration apart, double (*rating)(std::size_t)) {
     std::size_t looks = 0;
     PairMatcher matcher{std::make_unique<Counting>(*rule, looks), 1};
     EXPECT_EQ(play(matcher, steps).size(), crowd / 2);
-    EXPECT_LT(looks / crowd, 200U);
+    EXPECT_LT(looks / crowd, returns ? 400U : 200U);
   }
 }
 
@@ -164,6 +177,11 @@ TEST(PairMatcher, ACrowdAtOneInstantAndManyRatingsIsNotScanned) {
 
 TEST(PairMatcher, ACrowdThatArrivesInOrderAndWaitsIsNotScanned) {
   expect_logarithmic_work(1ms, [](std::size_t i) { return static_cast<double>(i) * 5000; });
+}
+
+TEST(PairMatcher, ACrowdThatLeavesAndComesBackInAnyOrderIsNotScanned) {
+  expect_logarithmic_work(
+      1ms, [](std::size_t i) { return static_cast<double>(i * 7919 % 100'003) * 1000; }, true);
 }
 
 TEST(PairMatcher, ACrowdThatArrivesScatteredIsNotScanned) {

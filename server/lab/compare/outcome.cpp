@@ -50,7 +50,7 @@ Outcome play(Arrivals arrivals, const policy::MatchParameters& parameters) {
     const auto& [now, point] = arrivals[i];
     const policy::Serial ticket{i};
     decide_before(now);
-    matcher->add({ticket, now, needs_history ? history.arrive(now, point) : 0}, point);
+    matcher->add({ticket, now, needs_history ? history.arrive(now, point) : 0}, point, now);
   }
   decide_before(Instant::max());
   return sheet.close();

@@ -10,8 +10,9 @@
 
 namespace bide::policy {
 
-Balanced::Balanced(std::size_t alpha)
-    : alpha_(alpha == 0 ? std::numeric_limits<std::size_t>::max() : alpha) {}
+void Balanced::set_alpha(std::size_t alpha) {
+  alpha_ = alpha == 0 ? std::numeric_limits<std::size_t>::max() : alpha;
+}
 
 std::vector<Balanced::Theft> Balanced::place(Serial ticket, const Usable& usable) {
   check(!groups_.contains(ticket), "a ticket has one group at a time");
@@ -111,6 +112,29 @@ std::vector<Server> Balanced::dissolve(Serial ticket) {
   return freed;
 }
 
+void Balanced::restore(Serial ticket, std::vector<Server> group) {
+  for (const Server server : group) {
+    check(!holder(server), "a server is in one group");
+    unshelve(server);
+    servers_.at(server).holder = ticket;
+  }
+  set_group(ticket, std::move(group));
+}
+
+void Balanced::change_sort(Server server, Sort sort) {
+  State& state = servers_.at(server);
+  if (!state.holder) {
+    unshelve(server);
+    state.sort = sort;
+    shelve(server);
+    return;
+  }
+  std::vector<Server> members = group(*state.holder);
+  set_group(*state.holder, {});
+  state.sort = sort;
+  set_group(*state.holder, std::move(members));
+}
+
 void Balanced::add(Server server, Sort sort) {
   check(servers_.emplace(server, State{sort}).second, "a server is added once");
   shelve(server);
@@ -140,6 +164,11 @@ bool Balanced::is_available(Server server) const {
   if (found == servers_.end()) return false;
   const auto holder = found->second.holder;
   return !holder || group(*holder).size() > 1;
+}
+
+std::size_t Balanced::free_servers(Sort sort) const {
+  const auto shelf = shelves_.find(sort);
+  return shelf == shelves_.end() ? 0 : shelf->second.free.size();
 }
 
 void Balanced::set_group(Serial ticket, std::vector<Server> group) {

@@ -29,7 +29,7 @@ struct Usable {
 class Balanced {
  public:
   // Alpha is the most servers that a ticket holds. Zero is no limit.
-  explicit Balanced(std::size_t alpha);
+  explicit Balanced(std::size_t alpha) { set_alpha(alpha); }
 
   struct Theft {
     Server server;
@@ -41,15 +41,26 @@ class Balanced {
   // Frees the ticket's group, and returns it.
   std::vector<Server> dissolve(Serial ticket);
 
+  // Gives a ticket back the group that it had, of servers that are free.
+  void restore(Serial ticket, std::vector<Server> group);
+  // Groups that are larger stay so.
+  void set_alpha(std::size_t alpha);
+
   void add(Server server, Sort sort);
+  // It stays in its group, if it is in one.
+  void change_sort(Server server, Sort sort);
   // Returns the ticket that held it, whose group may now be empty.
   std::optional<Serial> remove(Server server);
 
   [[nodiscard]] const std::vector<Server>& group(Serial ticket) const;
   // Present, and not the last of a group.
   [[nodiscard]] bool is_available(Server server) const;
+  [[nodiscard]] std::optional<Serial> holder(Server server) const {
+    return servers_.at(server).holder;
+  }
   [[nodiscard]] std::size_t servers() const { return servers_.size(); }
   [[nodiscard]] std::size_t free_servers() const { return free_servers_; }
+  [[nodiscard]] std::size_t free_servers(Sort sort) const;
 
  private:
   struct State {
@@ -83,7 +94,7 @@ class Balanced {
   void unshelve(Server server);
   void tidy(Sort sort);
 
-  std::size_t alpha_;
+  std::size_t alpha_ = 0;
   std::unordered_map<Server, State> servers_;
   std::unordered_map<Sort, Shelf> shelves_;
   std::unordered_map<Serial, std::vector<Server>> groups_;

@@ -25,20 +25,21 @@ double drought(double distance, double reach) { return (distance / 2) + (3 * rea
 
 Instant Adaptive::due(const Waiter& older, const Waiter& newer, double distance) const {
   const double reach = joint_reach(older.reach, newer.reach);
-  return budget_.suffices_at(older, newer,
+  return budget_.suffices_at(older.arrived, newer.arrived,
                              std::min(near_miss(distance, reach), drought(distance, reach)));
 }
 
-Instant Adaptive::earliest_due(const Cohort& older, const Waiter& newer, double distance) const {
-  const double most = std::max(older.widest_reach, newer.reach);
-  const double least = 0.89 * newer.reach;  // A joint reach is at least 0.9 of either.
-  return budget_.suffices_at(older.oldest, newer,
+Instant Adaptive::earliest_due(const Cohort& older, const Cohort& newer, double distance) const {
+  const double most = std::max(older.widest_reach, newer.widest_reach);
+  // A joint reach is at least 0.9 of either.
+  const double least = 0.89 * std::max(older.narrowest_reach, newer.narrowest_reach);
+  return budget_.suffices_at(older.first_arrival, newer.first_arrival,
                              std::min(near_miss(distance, most), drought(distance, least)));
 }
 
 // The gap as a share of the reach, so a ticket that is hard to place gets a partner that two want.
-double Adaptive::rank(const Cohort& older, const Waiter& newer, double distance) const {
-  return distance / (older.widest_reach + newer.reach + 1e-9);
+double Adaptive::rank(const Cohort& older, const Cohort& newer, double distance) const {
+  return distance / (older.widest_reach + newer.widest_reach + 1e-9);
 }
 
 }  // namespace bide::policy

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "bide/base/time.hpp"
-#include "bide/policy/match/waiter.hpp"
 
 namespace bide::policy {
 
@@ -17,11 +16,10 @@ class Budget {
     return at_least(distance * 1e6 / points_per_second_);
   }
 
-  // The first instant at which the two budgets together cover the distance.
-  [[nodiscard]] Instant suffices_at(const Waiter& older, const Waiter& newer,
-                                    double distance) const {
-    const Duration lacking = wait_for(distance) - (newer.arrived - older.arrived);
-    return newer.arrived + (std::max(lacking, Duration{0}) + Duration{1}) / 2;
+  // The first instant at which the budgets of two such arrivals together cover the distance.
+  [[nodiscard]] Instant suffices_at(Instant older, Instant newer, double distance) const {
+    const Duration lacking = wait_for(distance) - (newer - older);
+    return newer + (std::max(lacking, Duration{0}) + Duration{1}) / 2;
   }
 
  private:

@@ -3,11 +3,11 @@
 namespace bide::policy {
 
 Instant Greedy::due(const Waiter& older, const Waiter& newer, double distance) const {
-  return budget_.suffices_at(older, newer, distance);
+  return budget_.suffices_at(older.arrived, newer.arrived, distance);
 }
 
-Instant Greedy::earliest_due(const Cohort& older, const Waiter& newer, double distance) const {
-  return due(older.oldest, newer, distance);
+Instant Greedy::earliest_due(const Cohort& older, const Cohort& newer, double distance) const {
+  return budget_.suffices_at(older.first_arrival, newer.first_arrival, distance);
 }
 
 }  // namespace bide::policy

@@ -12,7 +12,7 @@ class Greedy final : public PairRule {
 
   [[nodiscard]] Instant due(const Waiter& older, const Waiter& newer,
                             double distance) const override;
-  [[nodiscard]] Instant earliest_due(const Cohort& older, const Waiter& newer,
+  [[nodiscard]] Instant earliest_due(const Cohort& older, const Cohort& newer,
                                      double distance) const override;
 
  private:

@@ -55,15 +55,14 @@ double History::arrive(Instant now, Point point) {
     pool_.erase(leaves_.front());
     leaves_.pop_front();
   }
-  leaves_.push_back(pool_.insert({Serial{++arrivals_}, now}, point));
+  leaves_.push_back(pool_.insert(Cohort::of({Serial{++arrivals_}, now}), point));
   return reach;
 }
 
 // Best first, so they come out in order.
 std::vector<double> History::least_scores(Point point, double score_per_arrival) const {
   const auto score = [&](Pool::Node node) {
-    const std::uint64_t age =
-        arrivals_ - static_cast<std::uint64_t>(pool_.cohort(node).newest.serial);
+    const std::uint64_t age = arrivals_ - static_cast<std::uint64_t>(pool_.cohort(node).newest);
     const double gap = distance(point, pool_.low(node), pool_.high(node));
     return Scored{gap + (score_per_arrival * (static_cast<double>(age) + 0.5)), age, node};
   };

@@ -23,8 +23,9 @@ class MatchPolicy {
  public:
   virtual ~MatchPolicy() = default;
 
-  // Serials rise, and time does not run backwards.
-  virtual void add(const Waiter& ticket, Point point) = 0;
+  // A ticket that was removed may be added again, with its first arrival. It is in no pair that is
+  // due before `now`, which does not run backwards.
+  virtual void add(const Waiter& ticket, Point point, Instant now) = 0;
   virtual void remove(Serial ticket) = 0;
 
   // The pair that falls due first if nothing else happens. It stays until its tickets are removed.

@@ -7,9 +7,10 @@
 
 namespace bide::policy {
 
-void PairMatcher::add(const Waiter& ticket, Point point) {
+void PairMatcher::add(const Waiter& ticket, Point point, Instant now) {
   Entry& entry = entries_[ticket.serial];
-  entry.leaf = pool_.insert(ticket, point);
+  entry.leaf = pool_.insert(Cohort::of(ticket, ++turns_), point);
+  entry.entered = now;
   plan(entry);
 }
 
@@ -22,38 +23,49 @@ void PairMatcher::remove(Serial ticket) {
 
 std::optional<Pair> PairMatcher::next() {
   while (!plans_.empty()) {
-    const Pair first = *plans_.begin();
-    if (entries_.contains(first.older)) return first;
+    const Plan first = *plans_.begin();
+    if (!is_stale(first)) return first;
     plans_.erase(plans_.begin());
-    plan(entries_.at(first.newer));
+    plan(entries_.at(first.own));
   }
   return std::nullopt;
+}
+
+bool PairMatcher::is_stale(const Plan& plan) const {
+  const auto partner = entries_.find(plan.own == plan.newer ? plan.older : plan.newer);
+  return partner == entries_.end() || pool_.cohort(partner->second.leaf).first_turn > plan.turn;
 }
 
 void PairMatcher::plan(Entry& entry) {
   const Pool::Node root = pool_.root().value_or(entry.leaf);
   std::optional<Pair> best;
-  search(root, best_case(root, entry.leaf), entry.leaf, best);
-  entry.plan = best ? plans_.insert(*best).first : plans_.end();
+  search(root, best_case(root, entry), entry, best);
+  const Cohort& self = pool_.cohort(entry.leaf);
+  entry.plan = best ? plans_.insert({*best, self.oldest, self.first_turn}) : plans_.end();
 }
 
-// A pair that precedes or equals every pair of `newer` with an older ticket under `node`. For a
-// leaf it is the pair itself.
-std::optional<Pair> PairMatcher::best_case(Pool::Node node, Pool::Node newer) const {
-  const Waiter& self = pool_.cohort(newer).oldest;
+// A pair that precedes or equals every pair of the entry with a ticket under `node` that was there
+// before it. For a leaf it is the pair itself.
+std::optional<Pair> PairMatcher::best_case(Pool::Node node, const Entry& entry) const {
+  const Cohort& self = pool_.cohort(entry.leaf);
   Cohort others = pool_.cohort(node);
-  if (others.oldest.serial >= self.serial) return std::nullopt;
-  if (others.newest.serial > self.serial) others.newest = self;
+  if (others.first_turn >= self.first_turn) return std::nullopt;
+  // Only a ticket that has come back finds newer ones there before it.
+  const bool is_newer = others.oldest < self.oldest;
+  if (is_newer) others.last_arrival = std::min(others.last_arrival, self.last_arrival);
+  const Cohort& older = is_newer ? others : self;
+  const Cohort& newer = is_newer ? self : others;
 
-  const double gap = distance(pool_.low(newer), pool_.low(node), pool_.high(node));
-  const Instant due = pool_.is_leaf(node) ? rule_->due(others.oldest, self, gap)
-                                          : rule_->earliest_due(others, self, gap);
+  const double gap = distance(pool_.low(entry.leaf), pool_.low(node), pool_.high(node));
+  const Instant due = pool_.is_leaf(node) ? rule_->due(older.member(), newer.member(), gap)
+                                          : rule_->earliest_due(older, newer, gap);
   if (due == PairRule::never) return std::nullopt;
-  return Pair{due, rule_->rank(others, self, gap), gap, others.oldest.serial, self.serial};
+  return Pair{std::max(due, entry.entered), rule_->rank(older, newer, gap), gap, older.oldest,
+              newer.oldest};
 }
 
 // Branch and bound, the more hopeful child first.
-void PairMatcher::search(Pool::Node node, const std::optional<Pair>& hope, Pool::Node newer,
+void PairMatcher::search(Pool::Node node, const std::optional<Pair>& hope, const Entry& entry,
                          std::optional<Pair>& best) const {
   if (!hope || (best && !Precedes{}(*hope, *best))) return;
   if (pool_.is_leaf(node)) {
@@ -61,14 +73,14 @@ void PairMatcher::search(Pool::Node node, const std::optional<Pair>& hope, Pool:
     return;
   }
   auto [first, second] = pool_.children(node);
-  auto first_hope = best_case(first, newer);
-  auto second_hope = best_case(second, newer);
+  auto first_hope = best_case(first, entry);
+  auto second_hope = best_case(second, entry);
   if (first_hope && second_hope && Precedes{}(*second_hope, *first_hope)) {
     std::swap(first, second);
     std::swap(first_hope, second_hope);
   }
-  search(first, first_hope, newer, best);
-  search(second, second_hope, newer, best);
+  search(first, first_hope, entry, best);
+  search(second, second_hope, entry, best);
 }
 
 }  // namespace bide::policy

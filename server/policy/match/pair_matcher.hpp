@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <set>
@@ -15,15 +16,15 @@ namespace bide::policy {
 
 // Runs a PairRule without looking at every pair.
 //
-// Each ticket keeps one plan: its first pair with a ticket older than itself. Older tickets only
-// ever leave, so a plan can go stale but never be beaten, and a stale one is mended only when it
-// reaches the front.
+// Each ticket keeps one plan: its first pair with a ticket that was in the pool before it. Those
+// only ever leave, so a plan can go stale but never be beaten, and a stale one is mended only when
+// it reaches the front.
 class PairMatcher final : public MatchPolicy {
  public:
   PairMatcher(std::unique_ptr<const PairRule> rule, std::size_t dimensions)
       : rule_(std::move(rule)), pool_(dimensions) {}
 
-  void add(const Waiter& ticket, Point point) override;
+  void add(const Waiter& ticket, Point point, Instant now) override;
   void remove(Serial ticket) override;
   std::optional<Pair> next() override;
 
@@ -36,20 +37,29 @@ class PairMatcher final : public MatchPolicy {
       return std::tie(a.due, a.rank, a.newer, a.older) < std::tie(b.due, b.rank, b.newer, b.older);
     }
   };
-  using Plans = std::set<Pair, Precedes>;
+
+  struct Plan : Pair {
+    Serial own{};  // Whose plan it is, and on which turn.
+    std::uint64_t turn = 0;
+  };
+  // A stale plan can name the same pair as that of its partner who has come back.
+  using Plans = std::multiset<Plan, Precedes>;
 
   struct Entry {
     Pool::Node leaf{};
-    Plans::iterator plan;  // plans_.end() if no older ticket will ever do.
+    Instant entered;
+    Plans::iterator plan;  // plans_.end() if no ticket before it will ever do.
   };
 
   void plan(Entry& entry);
-  [[nodiscard]] std::optional<Pair> best_case(Pool::Node node, Pool::Node newer) const;
-  void search(Pool::Node node, const std::optional<Pair>& hope, Pool::Node newer,
+  [[nodiscard]] bool is_stale(const Plan& plan) const;
+  [[nodiscard]] std::optional<Pair> best_case(Pool::Node node, const Entry& entry) const;
+  void search(Pool::Node node, const std::optional<Pair>& hope, const Entry& entry,
               std::optional<Pair>& best) const;
 
   std::unique_ptr<const PairRule> rule_;
   Pool pool_;
+  std::uint64_t turns_ = 0;
   Plans plans_;
   std::unordered_map<Serial, Entry> entries_;
 };

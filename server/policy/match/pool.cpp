@@ -27,8 +27,8 @@ int top_bit(std::uint64_t bits) { return 63 - std::countl_zero(bits); }
 
 // All tickets under a node agree above its split, so its low corner and oldest serial speak for it.
 Pool::Digit Pool::first_difference(Node a, Node b) const {
-  Digit digit = top_bit(static_cast<std::uint64_t>(cohort(a).oldest.serial) ^
-                        static_cast<std::uint64_t>(cohort(b).oldest.serial));
+  Digit digit = top_bit(static_cast<std::uint64_t>(cohort(a).oldest) ^
+                        static_cast<std::uint64_t>(cohort(b).oldest));
   for (std::size_t axis = 0; axis < dimensions_; ++axis) {
     if (const std::uint64_t differing = cell(low(a)[axis]) ^ cell(low(b)[axis])) {
       digit = std::max(digit, serial_digits + (top_bit(differing) * axes) + static_cast<int>(axis));
@@ -39,16 +39,16 @@ Pool::Digit Pool::first_difference(Node a, Node b) const {
 
 std::size_t Pool::digit_of(Node leaf, Digit digit) const {
   if (digit < serial_digits) {
-    return static_cast<std::uint64_t>(cohort(leaf).oldest.serial) >> digit & 1U;
+    return static_cast<std::uint64_t>(cohort(leaf).oldest) >> digit & 1U;
   }
   digit -= serial_digits;
   return cell(low(leaf)[digit % axes]) >> (digit / axes) & 1U;
 }
 
-Pool::Node Pool::insert(const Waiter& waiter, Point point) {
+Pool::Node Pool::insert(const Cohort& ticket, Point point) {
   check(point.size() == dimensions_, "a point has the pool's dimensions");
   const Node leaf = allocate();
-  links_[leaf].cohort = Cohort::of(waiter);
+  links_[leaf].cohort = ticket;
   std::ranges::copy(point, &corners_[offset(leaf)]);
   std::ranges::copy(point, &corners_[offset(leaf) + dimensions_]);
   if (root_ == none) return root_ = leaf;

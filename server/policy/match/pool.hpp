@@ -25,7 +25,7 @@ class Pool {
   explicit Pool(std::size_t dimensions) : dimensions_(dimensions) {}
 
   // The leaf stays valid until it is erased.
-  Node insert(const Waiter& waiter, Point point);
+  Node insert(const Cohort& ticket, Point point);
   void erase(Node leaf);
 
   [[nodiscard]] std::optional<Node> root() const {

@@ -1,13 +1,14 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdint>
 
 #include "bide/base/time.hpp"
 #include "bide/policy/serial.hpp"
 
 namespace bide::policy {
 
-// What a rule knows of a ticket.
+// What a rule knows of a ticket. A higher serial never has an earlier arrival.
 struct Waiter {
   Serial serial{};
   Instant arrived;
@@ -16,18 +17,33 @@ struct Waiter {
   bool operator==(const Waiter&) const = default;
 };
 
-// What a rule knows of several tickets at once.
+// What is known of several tickets at once.
 struct Cohort {
-  Waiter oldest;
-  Waiter newest;
+  Serial oldest{};
+  Serial newest{};
+  Instant first_arrival;
+  Instant last_arrival;
+  double narrowest_reach = 0;
   double widest_reach = 0;
+  // Turns count entries into a pool. A ticket that leaves and comes back takes a new one.
+  std::uint64_t first_turn = 0;
 
-  static Cohort of(const Waiter& one) { return {one, one, one.reach}; }
-  static Cohort of(const Cohort& a, const Cohort& b) {
-    return {std::ranges::min(a.oldest, b.oldest, {}, &Waiter::serial),
-            std::ranges::max(a.newest, b.newest, {}, &Waiter::serial),
-            std::max(a.widest_reach, b.widest_reach)};
+  static Cohort of(const Waiter& one, std::uint64_t turn = 0) {
+    return {one.serial, one.serial, one.arrived, one.arrived, one.reach, one.reach, turn};
   }
+
+  static Cohort of(const Cohort& a, const Cohort& b) {
+    return {std::min(a.oldest, b.oldest),
+            std::max(a.newest, b.newest),
+            std::min(a.first_arrival, b.first_arrival),
+            std::max(a.last_arrival, b.last_arrival),
+            std::min(a.narrowest_reach, b.narrowest_reach),
+            std::max(a.widest_reach, b.widest_reach),
+            std::min(a.first_turn, b.first_turn)};
+  }
+
+  // Of a cohort of one.
+  [[nodiscard]] Waiter member() const { return {oldest, first_arrival, widest_reach}; }
 
   bool operator==(const Cohort&) const = default;
 };

@@ -11,8 +11,8 @@ Instant Window::due(const Waiter& older, const Waiter& newer, double distance) c
   return std::max(newer.arrived, (age_ == Age::older ? older : newer).arrived + age);
 }
 
-Instant Window::earliest_due(const Cohort& older, const Waiter& newer, double distance) const {
-  return due(older.oldest, newer, distance);
+Instant Window::earliest_due(const Cohort& older, const Cohort& newer, double distance) const {
+  return due({.arrived = older.first_arrival}, {.arrived = newer.first_arrival}, distance);
 }
 
 }  // namespace bide::policy

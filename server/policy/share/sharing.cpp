@@ -19,7 +19,7 @@ double Sharing::water_level(std::span<const double> levels) const {
   const auto affordable = [&](double level) {
     double poured = 0;
     for (const double from : levels) poured += std::max(level - from, 0.0);
-    return poured <= rule_.appetite(level);
+    return poured <= rule_->appetite(level);
   };
   if (affordable(1)) return 1;
   double level = 0;
@@ -36,14 +36,20 @@ void Sharing::arrive(Serial node, std::span<const Serial> neighbours) {
   for (const Serial neighbour : neighbours) levels.push_back(level(neighbour));
   const double water = water_level(levels);
 
-  Node& self = nodes_[node];
+  Shares shares;
   for (const Serial neighbour : neighbours) {
+    if (const double share = water - level(neighbour); share > 0) shares.emplace(neighbour, share);
+  }
+  add(node, std::move(shares));
+}
+
+void Sharing::add(Serial node, Shares shares) {
+  Node& self = nodes_[node] = {.shares = std::move(shares)};
+  for (const auto& [neighbour, share] : self.shares) {
     Node& other = nodes_.at(neighbour);
-    const double share = water - other.level;
-    if (share <= 0) continue;
-    self.shares[neighbour] = other.shares[node] = share;
+    other.shares.emplace(node, share);
+    other.level += share;
     self.level += share;
-    other.level = water;
   }
   total_grains_ += grains(self.level);
 }

@@ -18,10 +18,14 @@ class Sharing {
  public:
   using Shares = std::map<Serial, double>;  // By neighbour. None is zero.
 
-  explicit Sharing(const ShareRule& rule) : rule_(rule) {}
+  explicit Sharing(const ShareRule& rule) : rule_(&rule) {}
+
+  void set_rule(const ShareRule& rule) { rule_ = &rule; }
 
   // The neighbours are present and distinct.
   void arrive(Serial node, std::span<const Serial> neighbours);
+  // Adds a node with shares that were decided already, with neighbours that are present.
+  void add(Serial node, Shares shares);
   // Its neighbours get back the capacity that it used. Returns the shares that it had.
   Shares leave(Serial node);
 
@@ -38,7 +42,7 @@ class Sharing {
 
   [[nodiscard]] double water_level(std::span<const double> levels) const;
 
-  const ShareRule& rule_;
+  const ShareRule* rule_;
   std::unordered_map<Serial, Node> nodes_;
   std::uint64_t total_grains_ = 0;
 };
