@@ -46,6 +46,7 @@ struct Limits {
   Duration handshake = std::chrono::seconds{10};
   Duration hello = std::chrono::seconds{10};
   Duration idle = std::chrono::seconds{30};
+  Duration grace = std::chrono::seconds{30};
   Duration close = std::chrono::seconds{2};
   Duration drain = std::chrono::seconds{5};
 };

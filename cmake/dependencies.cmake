@@ -6,9 +6,11 @@ find_package(fmt REQUIRED)
 find_package(nlohmann_json 3.11 REQUIRED)
 find_package(OpenSSL 3 REQUIRED)
 find_package(spdlog REQUIRED)
+find_package(SQLite3 3.33 REQUIRED)
 find_package(Threads REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_package(utf8cpp REQUIRED)
+find_package(ZLIB REQUIRED)
 
 # prometheus-cpp's own CMake package insists on its HTTP server and client, which bide does not use.
 find_package(PkgConfig REQUIRED)

@@ -12,6 +12,7 @@
 namespace bide::proto {
 
 std::string encode(const Request& request, const Ref& ref = {});
+std::string encode(Instant time, const Request& request);  // As a line of a trace.
 std::string encode(const Message& message, const Envelope& envelope = {});
 
 struct DecodedRequest {

@@ -11,6 +11,12 @@ std::string encode(const Request& request, const Ref& ref) {
   return std::move(writer).text();
 }
 
+std::string encode(Instant time, const Request& request) {
+  JsonWriter writer;
+  writer.write(time, request);
+  return std::move(writer).text();
+}
+
 std::string encode(const Message& message, const Envelope& envelope) {
   JsonWriter writer;
   writer.write(message, envelope);

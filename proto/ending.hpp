@@ -1,5 +1,6 @@
 #pragma once
 
+#include <concepts>
 #include <cstdint>
 #include <variant>
 
@@ -10,10 +11,12 @@ namespace bide::proto {
 enum class Ending : std::uint8_t { none, served, not_served };
 
 // Whether this is the last event of a ticket, and of which sort.
-inline Ending ending_of(const Message& message) {
+template <class Variant>
+  requires std::same_as<Variant, Message> || std::same_as<Variant, Event>
+Ending ending_of(const Variant& message) {
   const auto is = [&]<class... Types>() { return (std::holds_alternative<Types>(message) || ...); };
-  if (is.operator()<Matched, Assigned, Scheduled>()) return Ending::served;
-  if (is.operator()<Cancelled, Expired, Unserved>()) return Ending::not_served;
+  if (is.template operator()<Matched, Assigned, Scheduled>()) return Ending::served;
+  if (is.template operator()<Cancelled, Expired, Unserved>()) return Ending::not_served;
   return Ending::none;
 }
 

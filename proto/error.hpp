@@ -27,9 +27,11 @@ enum class ErrorCode : std::uint8_t {
   ticket_conflict,
   too_late,
   queue_full,
+  queue_closed,
   unknown_server,
   server_conflict,
   not_held,
+  server_away,
   slot_passed,
   beyond_horizon,
   unauthenticated,
@@ -46,12 +48,13 @@ enum class ErrorCode : std::uint8_t {
 
 constexpr auto names(ErrorCode /*tag*/) {
   return std::to_array<std::string_view>(
-      {"unknown",         "malformed_json",   "invalid_utf8",    "too_deep",      "unknown_type",
-       "missing_field",   "invalid_field",    "out_of_range",    "unknown_queue", "unknown_ticket",
-       "forbidden",       "already_queued",   "ticket_conflict", "too_late",      "queue_full",
-       "unknown_server",  "server_conflict",  "not_held",        "slot_passed",   "beyond_horizon",
-       "unauthenticated", "too_many_tickets", "rate_limited",    "overloaded",    "invalid_token",
-       "token_expired",   "too_large",        "slow_reader",     "replaced",      "shutting_down"});
+      {"unknown",       "malformed_json", "invalid_utf8",    "too_deep",         "unknown_type",
+       "missing_field", "invalid_field",  "out_of_range",    "unknown_queue",    "unknown_ticket",
+       "forbidden",     "already_queued", "ticket_conflict", "too_late",         "queue_full",
+       "queue_closed",  "unknown_server", "server_conflict", "not_held",         "server_away",
+       "slot_passed",   "beyond_horizon", "unauthenticated", "too_many_tickets", "rate_limited",
+       "overloaded",    "invalid_token",  "token_expired",   "too_large",        "slow_reader",
+       "replaced",      "shutting_down"});
 }
 
 struct Error {

@@ -32,11 +32,17 @@ struct Queued : Subject {
   std::optional<Duration> estimated_wait;
 };
 
-enum class CancelReason : std::uint8_t { unknown, requested, disconnected, matched_elsewhere };
+enum class CancelReason : std::uint8_t {
+  unknown,
+  requested,
+  disconnected,
+  matched_elsewhere,
+  queue_changed
+};
 
 constexpr auto names(CancelReason /*tag*/) {
   return std::to_array<std::string_view>(
-      {"unknown", "requested", "disconnected", "matched_elsewhere"});
+      {"unknown", "requested", "disconnected", "matched_elsewhere", "queue_changed"});
 }
 
 struct Cancelled : Subject {
@@ -172,5 +178,8 @@ struct Drop : ServerEvent {
 struct Run : ServerEvent {
   static constexpr std::string_view type = "run";
 };
+
+// The events that say where a game server stands.
+using Duty = std::variant<Offered, Prepare, Run>;
 
 }  // namespace bide::proto

@@ -15,6 +15,7 @@ struct Bounds {
   double least = std::numeric_limits<double>::lowest();
   double most = std::numeric_limits<double>::max();
   std::size_t elements = std::numeric_limits<std::size_t>::max();
+  std::size_t id_bytes = Limits::id_bytes;
 };
 
 inline constexpr Bounds coordinates{-Limits::coordinate, Limits::coordinate, Limits::dimensions};
@@ -259,15 +260,16 @@ void fields(Io& io, Of<Io, Error> m) {
 }
 
 template <class Io>
-void fields(Io& io, Of<Io, Welcome> m) {
-  io.required("player", m.player);
-  io.required("resume", m.resume);
+void fields(Io& io, Of<Io, Status> m) {
   io.required("tickets", m.tickets);
+  io.optional("servers", m.servers);
 }
 
 template <class Io>
-void fields(Io& io, Of<Io, Status> m) {
-  io.required("tickets", m.tickets);
+void fields(Io& io, Of<Io, Welcome> m) {
+  io.required("player", m.player);
+  io.required("resume", m.resume);
+  fields(io, m.status);
 }
 
 template <class Io>
@@ -281,6 +283,7 @@ void fields(Io& io, Of<Io, ServerCounts> m) {
   io.required("free", m.free);
   io.required("held", m.held);
   io.required("running", m.running);
+  io.required("away", m.away);
 }
 
 template <class Io>
@@ -288,6 +291,7 @@ void fields(Io& io, Of<Io, QueueMetrics> m) {
   io.required("kind", m.kind);
   io.required("policy", m.policy);
   io.required("waiting", m.waiting);
+  io.required("away", m.away);
   io.required("tickets", m.tickets);
   io.required("cancelled", m.cancelled);
   io.required("expired", m.expired);

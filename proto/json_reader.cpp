@@ -158,10 +158,10 @@ std::string JsonReader::id_text() const {
 }
 
 std::string JsonReader::checked_id(std::string text) const {
-  if (text.empty() || text.size() > Limits::id_bytes) {
+  if (text.empty() || text.size() > bounds_.id_bytes) {
     throw Unreadable(ErrorCode::out_of_range,
                      fmt::format("{} takes names of 1 to {} bytes, not {}", quote(path()),
-                                 Limits::id_bytes, text.size()));
+                                 bounds_.id_bytes, text.size()));
   }
   return text;
 }

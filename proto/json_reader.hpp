@@ -109,6 +109,13 @@ class JsonReader {
     }
   }
 
+  template <Numbered Enum>
+  void read(Enum& value) const {
+    std::uint64_t number = 0;
+    read(number);
+    value = Enum{number};
+  }
+
   template <class Tag>
   void read(Id<Tag>& id) const {
     id = Id<Tag>{id_text()};
@@ -126,10 +133,16 @@ class JsonReader {
   }
 
   // A newer server may list events that this release does not know.
-  void read(std::vector<Event>& events) const {
+  template <class... Types>
+  void read(std::vector<std::variant<Types...>>& events) const {
     for (JsonReader& element : elements()) {
       if (!element.read_typed(events.emplace_back())) events.pop_back();
     }
+  }
+
+  template <class... Types>
+  void read(std::variant<Types...>& message) {
+    if (!read_typed(message)) refuse("a known type", ErrorCode::unknown_type);
   }
 
   template <class Tag, class Type>

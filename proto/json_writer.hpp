@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <variant>
 #include <vector>
 
@@ -19,6 +20,9 @@ class JsonWriter {
  public:
   template <class Type>
   using Access = const Type&;
+
+  JsonWriter() = default;
+  explicit JsonWriter(std::string before) : text_(std::move(before)) {}
 
   template <class Type>
   void required(std::string_view name, const Type& value, Bounds /*bounds*/ = {}) {
@@ -42,6 +46,22 @@ class JsonWriter {
   template <class... Types>
   void write(const std::variant<Types...>& message, const Envelope& envelope = {}) {
     text_ += '{';
+    members(message, envelope);
+    text_ += '}';
+  }
+
+  // A line of a trace.
+  void write(Instant time, const Request& request) {
+    text_ += '{';
+    required("time", time);
+    members(request, {});
+    text_ += '}';
+  }
+
+  std::string text() && { return std::move(text_); }
+
+ private:
+  void members(const auto& message, const Envelope& envelope) {
     std::visit(
         [&](const auto& alternative) {
           required("type", alternative.type);
@@ -49,12 +69,8 @@ class JsonWriter {
           fields(*this, alternative);
         },
         message);
-    text_ += '}';
   }
 
-  std::string text() && { return std::move(text_); }
-
- private:
   template <class Type>
   static bool is_set(const Type& value) {
     if constexpr (requires { value.empty(); }) {
@@ -78,6 +94,7 @@ class JsonWriter {
   void write(Duration value);
   void write(Instant value) { write(value.time_since_epoch()); }
   void write(Named auto value) { write(name_of(value)); }
+  void write(Numbered auto value) { write(static_cast<std::uint64_t>(value)); }
 
   template <class Tag>
   void write(const Id<Tag>& id) {

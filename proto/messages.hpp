@@ -14,16 +14,17 @@
 // Everything the server sends.
 namespace bide::proto {
 
+struct Status {
+  static constexpr std::string_view type = "status";
+  std::vector<Event> tickets;
+  std::vector<Duty> servers;
+};
+
 struct Welcome {
   static constexpr std::string_view type = "welcome";
   PlayerId player;
   std::string resume;
-  std::vector<Event> tickets;
-};
-
-struct Status {
-  static constexpr std::string_view type = "status";
-  std::vector<Event> tickets;
+  Status status;
 };
 
 struct Subscribed {
@@ -38,6 +39,10 @@ using Message = std::variant<Error, Welcome, Status, Subscribed, Metrics, Queued
 
 inline Message to_message(const Event& event) {
   return std::visit([](const auto& alternative) -> Message { return alternative; }, event);
+}
+
+inline const Subject& subject_of(const Event& event) {
+  return std::visit([](const Subject& subject) -> const Subject& { return subject; }, event);
 }
 
 // Null unless the message is an event.

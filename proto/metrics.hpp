@@ -16,10 +16,11 @@ struct ServerCounts {
   std::uint64_t free = 0;
   std::uint64_t held = 0;
   std::uint64_t running = 0;
+  std::uint64_t away = 0;  // And otherwise free.
 };
 
-// `waiting`, `servers` and `shared` are the present. The other figures run from the start of the
-// server. Each kind of queue has only those that apply to it.
+// `waiting`, `away`, `servers` and `shared` are the present. The other figures run from the start
+// of the server. Each kind of queue has only those that apply to it.
 struct QueueMetrics {
   std::string kind;
   std::string policy;
@@ -27,6 +28,7 @@ struct QueueMetrics {
   std::uint64_t tickets = 0;
   std::uint64_t cancelled = 0;
   std::uint64_t expired = 0;
+  std::uint64_t away = 0;
   std::optional<Duration> mean_wait;
 
   std::optional<std::uint64_t> matches;

@@ -3,12 +3,17 @@
 #include <cstddef>
 #include <optional>
 #include <string_view>
+#include <type_traits>
 
 namespace bide::proto {
 
 // Each enumeration on the wire has a `names(Enum)` beside it: its spellings, in order.
 template <class Enum>
 concept Named = requires(Enum value) { names(value); };
+
+// The others are whole numbers with a type of their own.
+template <class Enum>
+concept Numbered = std::is_enum_v<Enum> && !Named<Enum>;
 
 template <Named Enum>
 constexpr std::string_view name_of(Enum value) {

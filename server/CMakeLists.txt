@@ -1,5 +1,6 @@
 add_subdirectory(policy)
 add_subdirectory(lobby)
+add_subdirectory(journal)
 add_subdirectory(auth)
 add_subdirectory(config)
 add_subdirectory(metrics)

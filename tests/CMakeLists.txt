@@ -20,11 +20,13 @@ bide_tests(proto bide::proto)
 bide_tests(trace bide::trace)
 bide_tests(policy bide::policy)
 bide_tests(lobby bide::lobby)
+bide_tests(journal bide::journal SQLite::SQLite3)
 bide_tests(auth bide::auth)
 bide_tests(config bide::config)
 bide_tests(lab bide::lab)
 bide_tests(net bide::net)
 bide_tests(client bide::client_cli bide::net)
+
 
 file(GLOB benchmarks CONFIGURE_DEPENDS bench/*_bench.cpp)
 add_executable(bide-bench ${benchmarks})

@@ -32,6 +32,13 @@ struct TokenOptions {
 
 void token(const Sources& sources, const TokenOptions& options);
 
+struct ExportOptions {
+  std::string queue;
+  std::string output;  // If empty, standard output.
+};
+
+void export_trace(const Sources& sources, const ExportOptions& options);
+
 // Throws if a policy breaks a bound.
 void verify(bool json);
 

@@ -18,6 +18,7 @@ class CommandLine {
     app_.require_subcommand(0, 1);
     add_serve();
     add_token();
+    add_export();
     add_replay();
     add_compare();
     add_checks();
@@ -54,6 +55,8 @@ class CommandLine {
     CLI::App& serve = command("serve", "Run the server");
     setting(serve, "--listen", "server.listen", "Where to listen (127.0.0.1:7400)")
         ->type_name("HOST:PORT");
+    setting(serve, "--data-dir", "journal.dir", "The journal's folder (bide-data; none with --dev)")
+        ->type_name("DIR");
     setting(serve, "--log-level", "log.level", "debug, info, warning, error or off");
     setting(serve, "--log-format", "log.format", "text or json");
     serve.add_flag("--dev", dev_, "Give every connection every role. Loopback only");
@@ -74,6 +77,16 @@ class CommandLine {
     token.add_option("--key", token_.key, "Sign with this private key, and not auth.secret")
         ->type_name("FILE");
     token.callback([this] { cli::token(sources_, token_); });
+  }
+
+  void add_export() {
+    CLI::App& exporter = command("export", "Write the journal's arrivals as a trace");
+    setting(exporter, "--data-dir", "journal.dir", "The journal's folder (bide-data)")
+        ->type_name("DIR");
+    exporter.add_option("--queue", export_.queue, "Only this queue");
+    exporter.add_option("--output", export_.output, "Write here, and not to standard output")
+        ->type_name("FILE");
+    exporter.callback([this] { export_trace(sources_, export_); });
   }
 
   void add_replay() {
@@ -139,6 +152,7 @@ class CommandLine {
   bool dev_ = false;
   bool json_ = false;
   TokenOptions token_;
+  ExportOptions export_;
   ReplayOptions replay_;
   CompareOptions compare_;
 };

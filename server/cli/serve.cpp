@@ -33,9 +33,11 @@ void serve(const Sources& sources, bool dev) {
   raise_open_file_limit();
   // Otherwise a log collector that goes away would take the server with it.
   std::ignore = std::signal(SIGPIPE, SIG_IGN);
+  // A limit on the size of files is then an error that the journal can name.
+  std::ignore = std::signal(SIGXFSZ, SIG_IGN);
 
-  net::Server server{config, dev};
   spdlog::info("bide {}", version());
+  net::Server server{config, dev};
   for (const auto& [id, queue] : config.queues) spdlog::info("queue {}", describe(id, queue));
   server.run([&] {
     config::Config fresh = read();
@@ -56,6 +58,11 @@ void check_config(const Sources& sources) {
   fmt::print("metrics on {}, for {}\n",
              printable(config.metrics.listen.value_or(config.server.listen).str()),
              config.metrics.token.empty() ? "anyone" : "those with a token");
+  const journal::Settings& journal = config.journal.settings;
+  fmt::print("journal {}\n", config.journal.is_kept(false)
+                                 ? fmt::format("in {}, safe from {}", printable(journal.folder),
+                                               journal.fsync ? "a loss of power" : "a crash")
+                                 : "none");
   for (const auto& [id, queue] : config.queues) fmt::print("queue   {}\n", describe(id, queue));
 }
 

@@ -5,7 +5,7 @@
 #include "bide/base/input_error.hpp"
 #include "bide/base/text.hpp"
 #include "bide/cli/commands.hpp"
-#include "bide/net/gate.hpp"
+#include "bide/net/clock.hpp"
 #include "bide/proto/names.hpp"
 
 namespace bide::cli {

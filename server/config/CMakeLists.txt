@@ -1,4 +1,4 @@
 bide_library(config
   SOURCES access.cpp config.cpp network.cpp overrides.cpp queues.cpp section.cpp
-  PUBLIC bide::lobby
+  PUBLIC bide::journal bide::lobby
   PRIVATE fmt::fmt tomlplusplus::tomlplusplus)

@@ -11,11 +11,6 @@ namespace {
 
 constexpr std::size_t safe_secret_bytes = 32;  // RFC 7518, section 3.2.
 
-void locate(const Section& section, std::string_view key, const std::filesystem::path& folder,
-            std::string& path) {
-  if (!path.empty() && !section.overridden(key)) path = (folder / path).string();
-}
-
 // As a browser sends it: in lower case, with no path and no default port.
 void spell_as_sent(const Section& section, std::string& origin) {
   origin = lower_case(origin);
@@ -43,7 +38,9 @@ void read_auth(Section section, const std::filesystem::path& folder, Config& con
   section.read("origins", auth.origins);
   section.refuse_unknown_keys();
 
-  for (std::string& path : auth.public_keys) locate(section, "public_keys", folder, path);
+  for (std::string& path : auth.public_keys) {
+    path = section.locate("public_keys", folder, path);
+  }
   for (std::string& origin : auth.origins) spell_as_sent(section, origin);
   const auto is_short = [](const std::string& secret) {
     return !secret.empty() && secret.size() < safe_secret_bytes;
@@ -62,8 +59,8 @@ void read_tls(Section section, const std::filesystem::path& folder, Config::Tls&
   section.refuse_unknown_keys();
   if (tls.key.empty() && !tls.certificate.empty()) section.fail("certificate", "needs tls.key");
   if (tls.certificate.empty() && !tls.key.empty()) section.fail("key", "needs tls.certificate");
-  locate(section, "certificate", folder, tls.certificate);
-  locate(section, "key", folder, tls.key);
+  tls.certificate = section.locate("certificate", folder, tls.certificate);
+  tls.key = section.locate("key", folder, tls.key);
 }
 
 }  // namespace

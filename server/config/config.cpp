@@ -77,6 +77,24 @@ void read(Section section, Config::Metrics& metrics) {
   section.refuse_unknown_keys();
 }
 
+void read(Section section, const std::filesystem::path& folder, Config::Journal& journal) {
+  auto& [dir, fsync, retain, retain_bytes] = journal.settings;
+  section.read("store", journal.store, {"sqlite", "memory"});
+  std::string chosen;
+  section.read("dir", chosen);
+  if (!chosen.empty()) {
+    if (journal.store == "memory" && (section.overridden("dir") || !section.overridden("store"))) {
+      section.fail("dir", R"(has no use while journal.store is "memory")");
+    }
+    dir = section.locate("dir", folder, chosen);
+  }
+  journal.is_asked_for = !chosen.empty() || section.in_file("store") || section.overridden("store");
+  section.read("fsync", fsync);
+  section.read("retain_s", retain, {0, Limits::seconds});
+  section.read("retain_bytes", retain_bytes, {0, 1e15});
+  section.refuse_unknown_keys();
+}
+
 void read(Section section, Config::Log& log) {
   section.read("level", log.level, {"debug", "info", "warning", "error", "off"});
   section.read("format", log.format, {"text", "json"});
@@ -109,6 +127,7 @@ void read(Section section, Limits& limits) {
   section.read("handshake_s", limits.handshake, seconds);
   section.read("hello_s", limits.hello, seconds);
   section.read("idle_s", limits.idle, seconds);
+  section.read("grace_s", limits.grace, {0, seconds.most});
   section.read("close_s", limits.close, seconds);
   section.read("drain_s", limits.drain, {0, seconds.most});
   section.refuse_unknown_keys();
@@ -126,7 +145,9 @@ Config parse(std::string_view text, std::string_view file_name, Overrides overri
   Section top{file, "", overrides};
   Config config;
   read(top.section("server"), config.server);
-  read_access(top, std::filesystem::path{file_name}.parent_path(), config);
+  const auto folder = std::filesystem::path{file_name}.parent_path();
+  read_access(top, folder, config);
+  read(top.section("journal"), folder, config.journal);
   read(top.section("metrics"), config.metrics);
   read(top.section("log"), config.log);
   read(top.section("limits"), config.limits);

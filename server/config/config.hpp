@@ -11,6 +11,7 @@
 #include "bide/base/limits.hpp"
 #include "bide/config/network.hpp"
 #include "bide/config/overrides.hpp"
+#include "bide/journal/settings.hpp"
 #include "bide/lobby/settings.hpp"
 
 namespace bide::config {
@@ -50,6 +51,16 @@ struct Config {
     std::optional<Address> listen;
     std::string token;
   } metrics;
+
+  struct Journal {
+    std::string store = "sqlite";
+    bool is_asked_for = false;  // By naming a store or a folder.
+    journal::Settings settings;
+
+    [[nodiscard]] bool is_kept(bool dev) const {
+      return store != "memory" && (is_asked_for || !dev);
+    }
+  } journal;
 
   struct Log {
     std::string level = "info";

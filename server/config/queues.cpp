@@ -91,6 +91,7 @@ lobby::QueueSettings read_queue(Section queue) {
   lobby::QueueSettings settings{policy::row_named(kinds, kind).read(queue)};
   queue.read("timeout_s", settings.timeout, {0, Limits::seconds});
   queue.read("backend_only", settings.backend_only);
+  queue.read("closed", settings.closed);
   queue.refuse_unknown_keys();
   return settings;
 }

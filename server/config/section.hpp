@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <filesystem>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -40,6 +41,11 @@ class Section {
 
   [[nodiscard]] bool in_file(std::string_view key) const { return table_->contains(key); }
   [[nodiscard]] bool overridden(std::string_view key) const;
+  // A path that the file gave is taken from the file's own folder.
+  [[nodiscard]] std::string locate(std::string_view key, const std::filesystem::path& folder,
+                                   const std::string& path) const {
+    return path.empty() || overridden(key) ? path : (folder / path).string();
+  }
 
   [[noreturn]] void fail(std::string_view key, std::string_view problem) const;
   [[noreturn]] void refuse(std::string_view key, std::string_view takes) const;

@@ -10,7 +10,8 @@ using proto::ErrorCode;
 
 Refusal AssignQueue::obey(const Caller& caller, const proto::Offer& offer) {
   if (!caller.roles.server) return Error{ErrorCode::forbidden, "only a game server may offer"};
-  if (const GameServer* known = fleet_.find(offer.server)) {
+  GameServer* const known = fleet_.find(offer.server);
+  if (known != nullptr && !known->away) {
     const bool own = known->owner == caller.owner;
     if (!own || known->address != offer.address || fleet_.tags(*known) != offer.tags) {
       return Error{ErrorCode::server_conflict,
@@ -21,13 +22,18 @@ Refusal AssignQueue::obey(const Caller& caller, const proto::Offer& offer) {
     ledger_.answer(caller, offered(*known));
     return std::nullopt;
   }
-  if (fleet_.size() >= limits_.servers_per_queue) {
+  if (known == nullptr && fleet_.size() >= limits_.servers_per_queue) {
     return Error{.code = ErrorCode::queue_full,
                  .message = fmt::format("the queue {} is at its limit of {} servers",
                                         quote(id().str()), limits_.servers_per_queue),
                  .retry_after = Limits::retry_hint};
   }
-  put_on_offer(caller, fleet_.add(caller.owner, offer));
+  // One that is away has started afresh. A ticket that held it can have it again.
+  const std::set<Serial> losers = take_out({&known, known != nullptr ? 1U : 0U});
+  const GameServer& server = fleet_.add(caller.owner, offer.server, offer.address, offer.tags);
+  put_on_offer(caller, server);
+  regroup(losers);
+  place_waiting({&server.key, 1});
   return std::nullopt;
 }
 
@@ -35,7 +41,7 @@ Refusal AssignQueue::obey(const Caller& caller, const proto::Release& release) {
   if (release.server.empty() && release.ticket.empty()) {
     return Error{ErrorCode::missing_field, R"(release needs a "server" or a "ticket")"};
   }
-  GameServer* server = release.server.empty() ? fleet_.find_running({caller.owner, release.ticket})
+  GameServer* server = release.server.empty() ? fleet_.find_running(caller.owner, release.ticket)
                                               : fleet_.find(release.server);
   if (server == nullptr && release.server.empty()) {
     return Error{ErrorCode::unknown_ticket,
@@ -45,10 +51,11 @@ Refusal AssignQueue::obey(const Caller& caller, const proto::Release& release) {
 
   // A repeated release must not free a server that has since been given another game.
   const auto& running = server->running;
-  if (running && (release.ticket.empty() || release.ticket == running->second) &&
-      (release.player.empty() || release.player == server->running_for)) {
+  if (running && (release.ticket.empty() || release.ticket == running->ticket) &&
+      (release.player.empty() || release.player == running->player)) {
     fleet_.set_running(*server, std::nullopt);
     put_on_offer(caller, *server);
+    place_waiting({&server->key, 1});
   } else {
     ledger_.answer(caller, offered(*server));
   }
@@ -58,18 +65,69 @@ Refusal AssignQueue::obey(const Caller& caller, const proto::Release& release) {
 Refusal AssignQueue::obey(const Caller& caller, const proto::Withdraw& withdraw) {
   GameServer* server = fleet_.find(withdraw.server);
   if (Refusal refusal = may_direct(caller, server, withdraw.server)) return refusal;
-  const proto::Withdrawn withdrawn{{{ledger_.now(), id()}, server->id}};
-  ledger_.report(caller, server->owner, withdrawn);
-  withdraw_all({&server, 1});
+  ledger_.report(caller, server->owner, withdrawn(*server));
+  regroup(take_out({&server, 1}));
   return std::nullopt;
 }
 
 void AssignQueue::abandon(const OwnerId& owner) {
   const std::vector<GameServer*> servers = fleet_.owned_by(owner);
   for (const GameServer* server : servers) {
-    ledger_.tell(owner, proto::Withdrawn{{{ledger_.now(), id()}, server->id}}, Audience::owner);
+    ledger_.tell(owner, withdrawn(*server), Audience::owner);
   }
-  withdraw_all(servers);
+  regroup(take_out(servers));
+}
+
+void AssignQueue::withdraw_everyone() {
+  std::set<OwnerId> owners;
+  for (const auto& [key, server] : fleet_.all()) owners.insert(server.owner);
+  for (const OwnerId& owner : owners) abandon(owner);
+}
+
+bool AssignQueue::mark_away(const OwnerId& owner, bool away) {
+  const std::vector<GameServer*> servers = fleet_.owned_by(owner);
+  std::vector<policy::Server> returned;
+  for (GameServer* server : servers) {
+    server->away = away;
+    if (server->running) continue;
+    policy_.change_sort(server->key, server->apparent_sort());
+    if (away) continue;
+    if (const auto holder = policy_.holder(server->key)) await_commit(*holder);
+    returned.push_back(server->key);
+  }
+  // One by one, or each waiting ticket would be held against them all.
+  for (const policy::Server& key : returned) place_waiting({&key, 1});
+  return !servers.empty();
+}
+
+void AssignQueue::list_servers(const OwnerId& owner, std::vector<proto::Duty>& duties) {
+  for (const GameServer* server : fleet_.owned_by(owner)) {
+    if (const auto& game = server->running) {
+      duties.emplace_back(
+          proto::Run{{{ledger_.now(), id(), game->ticket, game->player}, server->id}});
+    } else if (const auto holder = policy_.holder(server->key)) {
+      duties.emplace_back(
+          proto::Prepare{{ledger_.about(ledger_.tickets().at(*holder)), server->id}});
+    } else {
+      duties.emplace_back(offered(*server));
+    }
+  }
+}
+
+void AssignQueue::restore_server(const ServerRecord& record) {
+  const auto& [owner, offer, running] = record;
+  GameServer& server = fleet_.add(owner, offer.server, offer.address, offer.tags);
+  server.away = true;
+  fleet_.set_running(server, running);
+  if (!running) policy_.add(server.key, server.apparent_sort());
+}
+
+bool AssignQueue::restate_servers(Scan& scan, std::size_t slice) {
+  return scan.proceed(fleet_.all(), slice, [this](const GameServer& server) { restate(server); });
+}
+
+void AssignQueue::restate(const GameServer& server) {
+  ledger_.keep(ServerRecord{server.owner, offered(server), server.running});
 }
 
 Refusal AssignQueue::may_direct(const Caller& caller, const GameServer* server,
@@ -88,21 +146,31 @@ proto::Offered AssignQueue::offered(const GameServer& server) const {
   return {{{ledger_.now(), id()}, server.id}, server.address, fleet_.tags(server)};
 }
 
-void AssignQueue::put_on_offer(const Caller& caller, const GameServer& server) {
-  policy_.add(server.key, server.sort);
-  ledger_.report(caller, server.owner, offered(server));
-  place_waiting({&server.key, 1});
+proto::Withdrawn AssignQueue::withdrawn(const GameServer& server) const {
+  return {{{ledger_.now(), id()}, server.id}};
 }
 
-// All go before any ticket is placed again, so that none is sent to a server about to vanish.
-void AssignQueue::withdraw_all(std::span<GameServer* const> servers) {
+void AssignQueue::put_on_offer(const Caller& caller, const GameServer& server) {
+  policy_.add(server.key, server.apparent_sort());
+  restate(server);
+  ledger_.report(caller, server.owner, offered(server));
+}
+
+// Gives the tickets that held them. All go before any is placed again, so that none is sent to a
+// server about to vanish.
+std::set<Serial> AssignQueue::take_out(std::span<GameServer* const> servers) {
   std::set<Serial> losers;
   for (GameServer* server : servers) {
     if (const auto holder = server->running ? std::nullopt : policy_.remove(server->key)) {
       losers.insert(*holder);
     }
+    ledger_.keep(withdrawn(*server));
     fleet_.remove(*server);
   }
+  return losers;
+}
+
+void AssignQueue::regroup(const std::set<Serial>& losers) {
   std::vector<Ticket*> stranded;
   for (const Serial loser : losers) {
     Ticket& ticket = ledger_.tickets().at(loser);

@@ -11,31 +11,64 @@ namespace bide::lobby {
 
 using policy::Server;
 
-AssignQueue::AssignQueue(QueueId id, Duration timeout, AssignSettings settings,
-                         const Limits& limits, Ledger& ledger)
-    : Queue(std::move(id), timeout),
-      settings_(std::move(settings)),
-      limits_(limits),
-      ledger_(ledger),
-      policy_(settings_.alpha) {}
+AssignQueue::AssignQueue(QueueId id, QueueSettings settings, const Limits& limits, Ledger& ledger)
+    : Queue(std::move(id), std::move(settings)), limits_(limits), ledger_(ledger) {}
 
 Census AssignQueue::census() const {
-  return {.waiting = claims_.size(),
-          .servers = {{.free = policy_.free_servers(),
-                       .held = policy_.servers() - policy_.free_servers(),
-                       .running = fleet_.size() - policy_.servers()}}};
+  Census census = Queue::census();
+  const std::size_t away = policy_.free_servers(Sorts::none);
+  census.servers = {.free = policy_.free_servers() - away,
+                    .held = policy_.servers() - policy_.free_servers(),
+                    .running = fleet_.size() - policy_.servers(),
+                    .away = away};
+  return census;
 }
 
 void AssignQueue::enter(Ticket& ticket, const proto::Join& join) {
-  ledger_.admit(ticket, join);
   claims_.emplace(ticket.serial, Claim{join.placement});
+  ledger_.admit(ticket, join);
   place(ticket);
+}
+
+void AssignQueue::pause(Ticket& ticket) {
+  const Claim& claim = claims_.at(ticket.serial);
+  if (!claim.commit_at) wait_list_.remove(ticket.serial, claim.placement);
+}
+
+void AssignQueue::resume(Ticket& ticket) {
+  if (claims_.at(ticket.serial).commit_at) {
+    await_commit(ticket.serial);
+  } else {
+    place(ticket);
+  }
+}
+
+Terms AssignQueue::terms(const Ticket& ticket) const {
+  return {.placement = claims_.at(ticket.serial).placement};
+}
+
+void AssignQueue::restore(Ticket& ticket, Terms terms) {
+  Claim& claim = claims_[ticket.serial] = {std::move(terms.placement)};
+  const auto* held = std::get_if<proto::Held>(&ticket.latest);
+  if (held == nullptr) return;
+  std::vector<Server> group;
+  for (const ServerId& name : held->servers) {
+    const GameServer* server = fleet_.find(name);
+    if (server == nullptr) broken("a server that is held is on offer");
+    group.push_back(server->key);
+  }
+  policy_.restore(ticket.serial, std::move(group));
+  claim.commit_at = held->commit_at;
+}
+
+void AssignQueue::wait(const Ticket& ticket) {
+  if (!ticket.away) wait_list_.add(ticket.serial, claims_.at(ticket.serial).placement);
 }
 
 void AssignQueue::place(Ticket& ticket) {
   if (take_group(ticket)) return;
-  if (settings_.wait_for_server) {
-    waiting_.add(ticket.serial, claims_.at(ticket.serial).placement);
+  if (rules().wait_for_server) {
+    wait(ticket);
   } else {
     give_up(ticket, proto::UnservedReason::no_server);
   }
@@ -44,8 +77,8 @@ void AssignQueue::place(Ticket& ticket) {
 void AssignQueue::place_again(Ticket& ticket) {
   stop_holding(ticket.serial);
   if (take_group(ticket)) return;
-  if (settings_.wait_for_server) {
-    waiting_.add(ticket.serial, claims_.at(ticket.serial).placement);
+  if (rules().wait_for_server) {
+    wait(ticket);
     ledger_.record(ticket,
                    proto::Requeued{ledger_.about(ticket), proto::RequeueReason::server_lost},
                    Audience::everyone);
@@ -59,13 +92,13 @@ void AssignQueue::place_waiting(std::span<const Server> freed) {
   while (true) {
     std::optional<Serial> oldest;
     for (const Server key : freed) {
-      if (!policy_.is_available(key)) continue;
       const GameServer& server = fleet_.at(key);
-      const auto waiter = waiting_.oldest_for(server.id, fleet_.tags(server));
+      if (server.away || !policy_.is_available(key)) continue;
+      const auto waiter = wait_list_.oldest_for(server.id, fleet_.tags(server));
       if (waiter && (!oldest || *waiter < *oldest)) oldest = waiter;
     }
     if (!oldest) return;
-    waiting_.remove(*oldest, claims_.at(*oldest).placement);
+    wait_list_.remove(*oldest, claims_.at(*oldest).placement);
     check(take_group(ledger_.tickets().at(*oldest)), "a ticket with an available server gets one");
   }
 }
@@ -82,7 +115,8 @@ bool AssignQueue::take_group(Ticket& ticket) {
   }
   for (const Serial victim : victims) tell_group(ledger_.tickets().at(victim));
 
-  claim.commit_at = holds_.emplace(ledger_.now() + settings_.hold, ticket.serial).first->first;
+  claim.commit_at = ledger_.now() + rules().hold;
+  await_commit(ticket.serial);
   for (const Server key : policy_.group(ticket.serial)) {
     order<proto::Prepare>(fleet_.at(key), ticket);
   }
@@ -106,12 +140,16 @@ void AssignQueue::leave(const Ticket& ticket) { place_waiting(drop_claim(ticket)
 
 std::vector<Server> AssignQueue::drop_claim(const Ticket& ticket) {
   const Claim& claim = claims_.at(ticket.serial);
-  if (!claim.commit_at) waiting_.remove(ticket.serial, claim.placement);
+  if (!claim.commit_at) wait_list_.remove(ticket.serial, claim.placement);
   stop_holding(ticket.serial);
   claims_.erase(ticket.serial);
   std::vector<Server> freed = policy_.dissolve(ticket.serial);
   for (const Server key : freed) order<proto::Drop>(fleet_.at(key), ticket);
   return freed;
+}
+
+void AssignQueue::await_commit(Serial ticket) {
+  if (const auto due = claims_.at(ticket).commit_at) holds_.emplace(*due, ticket);
 }
 
 void AssignQueue::stop_holding(Serial ticket) {
@@ -129,8 +167,23 @@ Refusal AssignQueue::commit(Ticket& ticket, const ServerId& chosen) {
                         fmt::format("the ticket {} holds no server{}", quote(ticket.id.str()),
                                     chosen.empty() ? " yet" : " " + quote(chosen.str()))};
   }
-  assign(ticket, fleet_.at(*found), true);
+  GameServer* server = chosen.empty() ? first_present(ticket.serial) : &fleet_.at(*found);
+  if (server == nullptr || server->away) {
+    return proto::Error{
+        .code = proto::ErrorCode::server_away,
+        .message = fmt::format("the server {} has lost its connection, and may yet resume",
+                               quote(fleet_.at(*found).id.str())),
+        .retry_after = Limits::retry_hint};
+  }
+  assign(ticket, *server, true);
   return std::nullopt;
+}
+
+GameServer* AssignQueue::first_present(Serial ticket) {
+  for (const Server key : policy_.group(ticket)) {
+    if (!fleet_.at(key).away) return &fleet_.at(key);
+  }
+  return nullptr;
 }
 
 std::optional<Instant> AssignQueue::next_due() {
@@ -138,14 +191,16 @@ std::optional<Instant> AssignQueue::next_due() {
 }
 
 void AssignQueue::decide() {
-  const Serial ticket = holds_.begin()->second;
-  assign(ledger_.tickets().at(ticket), fleet_.at(policy_.group(ticket).front()), false);
+  Ticket& ticket = ledger_.tickets().at(holds_.extract(holds_.begin()).value().second);
+  GameServer* server = first_present(ticket.serial);
+  // Otherwise whoever comes back makes it due again.
+  if (server != nullptr && !ticket.away) assign(ticket, *server, false);
 }
 
 void AssignQueue::assign(Ticket& ticket, GameServer& server, bool is_reply) {
   policy_.remove(server.key);
-  fleet_.set_running(server, TicketName{ticket.owner, ticket.id});
-  server.running_for = ticket.player;
+  fleet_.set_running(server, Game{ticket.owner, ticket.id, ticket.player});
+  restate(server);
   const proto::Assigned assigned{ledger_.about(ticket), server.id, server.address,
                                  ledger_.waited(ticket)};
   ledger_.end(ticket, assigned).is_reply = is_reply;

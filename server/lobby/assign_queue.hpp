@@ -11,7 +11,7 @@
 #include "bide/lobby/fleet.hpp"
 #include "bide/lobby/ledger.hpp"
 #include "bide/lobby/queue.hpp"
-#include "bide/lobby/settings.hpp"
+#include "bide/lobby/scan.hpp"
 #include "bide/lobby/wait_list.hpp"
 #include "bide/policy/assign/balanced.hpp"
 
@@ -21,28 +21,45 @@ namespace bide::lobby {
 // assign_queue.cpp, and the servers' in assign_offers.cpp.
 class AssignQueue final : public Queue {
  public:
-  AssignQueue(QueueId id, Duration timeout, AssignSettings settings, const Limits& limits,
-              Ledger& ledger);
+  AssignQueue(QueueId id, QueueSettings settings, const Limits& limits, Ledger& ledger);
 
   [[nodiscard]] Census census() const override;
   [[nodiscard]] Refusal objection(const proto::Join& /*join*/) const override { return {}; }
   void enter(Ticket& ticket, const proto::Join& join) override;
   void leave(const Ticket& ticket) override;
-  void abandon(const OwnerId& owner) override;
+  void pause(Ticket& ticket) override;
+  void resume(Ticket& ticket) override;
+  [[nodiscard]] Terms terms(const Ticket& ticket) const override;
+  void restore(Ticket& ticket, Terms terms) override;
   std::optional<Instant> next_due() override;
   void decide() override;
 
-  // With no server named, the first of the group.
+  // With no server named, the first of the group that is not away.
   Refusal commit(Ticket& ticket, const ServerId& chosen);
   Refusal obey(const Caller& caller, const proto::Offer& offer);
   Refusal obey(const Caller& caller, const proto::Withdraw& withdraw);
   Refusal obey(const Caller& caller, const proto::Release& release);
+
+  // A server that is away stays in its group or its game, and is given no other. False if the owner
+  // has no server here.
+  bool mark_away(const OwnerId& owner, bool away);
+  void abandon(const OwnerId& owner);
+  void withdraw_everyone();
+  void list_servers(const OwnerId& owner, std::vector<proto::Duty>& duties);
+
+  // Before any ticket. It is away.
+  void restore_server(const ServerRecord& record);
+  // True once the scan is over.
+  bool restate_servers(Scan& scan, std::size_t slice);
 
  private:
   struct Claim {
     proto::Placement placement;
     std::optional<Instant> commit_at;  // Set while it holds servers.
   };
+
+  [[nodiscard]] const AssignSettings& rules() const { return rules_as<AssignSettings>(); }
+  void follow_rules() override { policy_.set_alpha(rules().alpha); }
 
   void place(Ticket& ticket);
   void place_again(Ticket& ticket);
@@ -51,27 +68,32 @@ class AssignQueue final : public Queue {
   void give_up(Ticket& ticket, proto::UnservedReason reason);
   void assign(Ticket& ticket, GameServer& server, bool is_reply);
   std::vector<policy::Server> drop_claim(const Ticket& ticket);
+  void wait(const Ticket& ticket);
+  GameServer* first_present(Serial ticket);
+  void await_commit(Serial ticket);
   void stop_holding(Serial ticket);
   void tell_group(Ticket& ticket);
 
   Refusal may_direct(const Caller& caller, const GameServer* server, const ServerId& name) const;
   [[nodiscard]] proto::Offered offered(const GameServer& server) const;
+  [[nodiscard]] proto::Withdrawn withdrawn(const GameServer& server) const;
   void put_on_offer(const Caller& caller, const GameServer& server);
-  void withdraw_all(std::span<GameServer* const> servers);
+  void restate(const GameServer& server);
+  [[nodiscard]] std::set<Serial> take_out(std::span<GameServer* const> servers);
+  void regroup(const std::set<Serial>& losers);
 
   template <class Order>
   void order(const GameServer& server, const Ticket& ticket) {
     ledger_.tell(server.owner, Order{{ledger_.about(ticket), server.id}}, Audience::owner);
   }
 
-  AssignSettings settings_;
   const Limits& limits_;
   Ledger& ledger_;
   Fleet fleet_;
-  policy::Balanced policy_;  // Knows the servers that are not running.
+  policy::Balanced policy_{rules().alpha};  // Knows the servers that are not running.
   std::unordered_map<Serial, Claim> claims_;
-  std::set<std::pair<Instant, Serial>> holds_;
-  WaitList waiting_;
+  std::set<std::pair<Instant, Serial>> holds_;  // Less those that fell due with someone away.
+  WaitList wait_list_;                          // Less those that are away.
 };
 
 }  // namespace bide::lobby

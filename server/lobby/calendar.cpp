@@ -64,13 +64,17 @@ std::optional<Error> Calendar::objection(const proto::Booking& booking, Instant 
   return std::nullopt;
 }
 
-policy::Runs Calendar::runs(const proto::Booking& booking, Instant now,
+policy::Runs Calendar::runs(const proto::Booking& booking, Instant made, Instant now,
                             std::optional<Instant> deadline) const {
-  policy::Runs runs = asked_for(booking, now);
-  if (!deadline) return runs;
-  const Slot end = first_from(*deadline + Duration{1});
-  std::erase_if(runs, [&](const policy::Run& run) { return run.first >= end; });
-  for (policy::Run& run : runs) run.last = std::min(run.last, end - 1);
+  const Slot first = first_from(now);
+  const Slot end = first_from(deadline.value_or(now + longest_duration) + Duration{1});
+  policy::Runs runs;
+  for (policy::Run run : asked_for(booking, made)) {
+    run.first = std::max(run.first, first);
+    if (run.first > run.last || run.first >= end) continue;
+    run.last = std::min(run.last, end - 1);
+    runs.push_back(run);
+  }
   return runs;
 }
 

@@ -23,9 +23,8 @@ class Calendar {
   [[nodiscard]] std::optional<proto::Error> objection(const proto::Booking& booking,
                                                       Instant now) const;
 
-  // For a booking with no objection. It has none if no slot falls within its window and by its
-  // deadline.
-  [[nodiscard]] policy::Runs runs(const proto::Booking& booking, Instant now,
+  // For a booking that had no objection when it was made: its slots from now to its deadline.
+  [[nodiscard]] policy::Runs runs(const proto::Booking& booking, Instant made, Instant now,
                                   std::optional<Instant> deadline) const;
 
  private:

@@ -38,10 +38,16 @@ concept FromServer =
     std::same_as<Request, proto::Offer> || std::same_as<Request, proto::Withdraw> ||
     std::same_as<Request, proto::Release>;
 
-// The caller's connection is gone.
-struct Disconnect {};
+// The caller's connection is gone. Its tickets and servers are away for this long, and then end.
+struct Disconnect {
+  Duration grace{};
+};
 
-using Command = std::variant<proto::Join, proto::Cancel, proto::Commit, proto::Offer,
-                             proto::Withdraw, proto::Release, proto::GetStatus, Disconnect>;
+// The caller has a connection again.
+struct Reconnect {};
+
+using Command =
+    std::variant<proto::Join, proto::Cancel, proto::Commit, proto::Offer, proto::Withdraw,
+                 proto::Release, proto::GetStatus, Disconnect, Reconnect>;
 
 }  // namespace bide::lobby

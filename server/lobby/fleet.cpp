@@ -6,10 +6,10 @@
 
 namespace bide::lobby {
 
-GameServer& Fleet::add(const OwnerId& owner, const proto::Offer& offer) {
+GameServer& Fleet::add(const OwnerId& owner, const ServerId& id, std::string address,
+                       const proto::Tags& tags) {
   const policy::Server key{++issued_};
-  GameServer& server =
-      servers_[key] = {offer.server, owner, offer.address, key, sorts_.add(offer.tags)};
+  GameServer& server = servers_[key] = {id, owner, std::move(address), key, sorts_.add(tags)};
   by_id_.emplace(server.id, &server);
   by_owner_[owner].insert(key);
   return server;
@@ -25,10 +25,10 @@ void Fleet::remove(GameServer& server) {
   servers_.erase(servers_.find(server.key));
 }
 
-void Fleet::set_running(GameServer& server, std::optional<TicketName> ticket) {
-  if (server.running) by_ticket_.erase({*server.running, server.key});
-  server.running = std::move(ticket);
-  if (server.running) by_ticket_.emplace(*server.running, server.key);
+void Fleet::set_running(GameServer& server, std::optional<Game> game) {
+  if (server.running) by_ticket_.erase({server.running->owner, server.running->ticket, server.key});
+  if (game) by_ticket_.emplace(game->owner, game->ticket, server.key);
+  server.running = std::move(game);
 }
 
 GameServer* Fleet::find(const ServerId& id) {
@@ -36,9 +36,11 @@ GameServer* Fleet::find(const ServerId& id) {
   return found == by_id_.end() ? nullptr : found->second;
 }
 
-GameServer* Fleet::find_running(const TicketName& ticket) {
-  const auto found = by_ticket_.lower_bound({ticket, {}});
-  return found == by_ticket_.end() || found->first != ticket ? nullptr : &at(found->second);
+GameServer* Fleet::find_running(const OwnerId& owner, const TicketId& ticket) {
+  const auto found = by_ticket_.lower_bound({owner, ticket, {}});
+  if (found == by_ticket_.end()) return nullptr;
+  const auto& [its_owner, its_ticket, key] = *found;
+  return its_owner == owner && its_ticket == ticket ? &at(key) : nullptr;
 }
 
 std::vector<GameServer*> Fleet::owned_by(const OwnerId& owner) {
@@ -55,8 +57,10 @@ policy::Usable Fleet::usable(const proto::Placement& placement) {
   std::unordered_set<const GameServer*> seen;
   for (const ServerId& id : placement.named()) {
     const GameServer* server = find(id);
-    if (server == nullptr || server->running || !seen.insert(server).second) continue;
-    if (satisfies(tags(*server), placement.needed())) usable.servers.push_back(server->key);
+    if (server == nullptr || server->away || server->running) continue;
+    if (seen.insert(server).second && satisfies(tags(*server), placement.needed())) {
+      usable.servers.push_back(server->key);
+    }
   }
   return usable;
 }

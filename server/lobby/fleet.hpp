@@ -6,17 +6,14 @@
 #include <optional>
 #include <set>
 #include <string>
+#include <tuple>
 #include <unordered_map>
-#include <utility>
 #include <vector>
 
-#include "bide/lobby/command.hpp"
+#include "bide/lobby/record.hpp"
 #include "bide/lobby/sorts.hpp"
 
 namespace bide::lobby {
-
-// A ticket by the names that outlast its record.
-using TicketName = std::pair<OwnerId, TicketId>;
 
 struct GameServer {
   ServerId id;
@@ -24,28 +21,35 @@ struct GameServer {
   std::string address;
   policy::Server key{};
   Sort sort{};
-  std::optional<TicketName> running;  // From its commit until its release.
-  PlayerId running_for;
+  bool away = false;
+  std::optional<Game> running;  // From its commit until its release.
+
+  // What the policy is told. No ticket's needs are met by the sort of those that are away.
+  [[nodiscard]] Sort apparent_sort() const { return away ? Sorts::none : sort; }
 };
 
 // The game servers that have offered themselves to one queue. References last until remove().
 class Fleet {
  public:
-  GameServer& add(const OwnerId& owner, const proto::Offer& offer);
+  GameServer& add(const OwnerId& owner, const ServerId& id, std::string address,
+                  const proto::Tags& tags);
   void remove(GameServer& server);
-  void set_running(GameServer& server, std::optional<TicketName> ticket);
+  void set_running(GameServer& server, std::optional<Game> game);
 
   GameServer& at(policy::Server key) { return servers_.at(key); }
   GameServer* find(const ServerId& id);
-  GameServer* find_running(const TicketName& ticket);
+  GameServer* find_running(const OwnerId& owner, const TicketId& ticket);
   std::vector<GameServer*> owned_by(const OwnerId& owner);
 
+  [[nodiscard]] const std::unordered_map<policy::Server, GameServer>& all() const {
+    return servers_;
+  }
   [[nodiscard]] std::size_t size() const { return servers_.size(); }
   [[nodiscard]] const proto::Tags& tags(const GameServer& server) const {
     return sorts_.tags(server.sort);
   }
 
-  // Named servers that are absent or running are left out.
+  // Named servers that are absent, away or running are left out.
   policy::Usable usable(const proto::Placement& placement);
 
  private:
@@ -54,7 +58,7 @@ class Fleet {
   std::unordered_map<ServerId, GameServer*> by_id_;
   std::unordered_map<OwnerId, std::set<policy::Server>> by_owner_;
   // A ticket's id can be used again while its game still runs, so there may be several.
-  std::set<std::pair<TicketName, policy::Server>> by_ticket_;
+  std::set<std::tuple<OwnerId, TicketId, policy::Server>> by_ticket_;
   Sorts sorts_;
 };
 

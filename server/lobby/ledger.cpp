@@ -12,6 +12,20 @@ void Ledger::move_to(Instant now) {
   now_ = now;
 }
 
+void Ledger::keep(Record record) {
+  if (keeps_records_) records_.push_back(std::move(record));
+}
+
+void Ledger::restate(const Ticket& ticket) {
+  if (!keeps_records_) return;
+  TicketRecord record{ticket.serial, ticket.owner, ticket.latest};
+  if (ticket.open) {
+    record.admission = {ticket.joined, ticket.deadline, ticket.queue->settings().shape(),
+                        ticket.queue->terms(ticket)};
+  }
+  keep(std::move(record));
+}
+
 TicketId Ledger::new_ticket_id(const OwnerId& owner) {
   while (true) {
     TicketId id{fmt::format("t{}{}", id_prefix_, ++ticket_ids_)};
@@ -28,11 +42,13 @@ proto::Subject Ledger::about(const Ticket& ticket) const {
 
 Notice& Ledger::record(Ticket& ticket, proto::Event event, Audience audience) {
   ticket.latest = std::move(event);
+  if (keeps_records_) keep(TicketRecord{ticket.serial, ticket.owner, ticket.latest});
   return tell(ticket.owner, proto::to_message(ticket.latest), audience);
 }
 
 Notice& Ledger::end(Ticket& ticket, proto::Event event, Audience audience) {
   tickets_.end(ticket, now_);
+  --ticket.queue->count_of(ticket);
   return record(ticket, std::move(event), audience);
 }
 
@@ -42,8 +58,10 @@ Notice& Ledger::tell(const OwnerId& owner, proto::Message message, Audience audi
 
 void Ledger::admit(Ticket& ticket, const proto::Join& join,
                    std::optional<Duration> estimated_wait) {
-  const proto::Queued queued{about(ticket), join.skill, ticket.deadline, estimated_wait};
-  record(ticket, queued, Audience::owner).is_reply = true;
+  ++ticket.queue->count_of(ticket);
+  ticket.latest = proto::Queued{about(ticket), join.skill, ticket.deadline, estimated_wait};
+  restate(ticket);
+  tell(ticket.owner, proto::to_message(ticket.latest), Audience::owner).is_reply = true;
 }
 
 void Ledger::announce(proto::Message decision) {
@@ -68,6 +86,25 @@ void Ledger::cancel(Ticket& ticket, proto::CancelReason reason) {
 void Ledger::expire(Ticket& ticket) {
   end(ticket, proto::Expired{about(ticket), waited(ticket)});
   ticket.queue->leave(ticket);
+}
+
+void Ledger::mark_away(Ticket& ticket, bool away) {
+  if (ticket.away == away) return;
+  Queue& queue = *ticket.queue;
+  --queue.count_of(ticket);
+  ticket.away = away;
+  ++queue.count_of(ticket);
+  if (away) {
+    queue.pause(ticket);
+  } else {
+    queue.resume(ticket);
+  }
+}
+
+void Ledger::readmit(Ticket& ticket, Terms terms) {
+  ticket.away = true;
+  ++ticket.queue->count_of(ticket);
+  ticket.queue->restore(ticket, std::move(terms));
 }
 
 }  // namespace bide::lobby

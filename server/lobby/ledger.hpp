@@ -6,12 +6,13 @@
 #include <utility>
 
 #include "bide/lobby/notice.hpp"
+#include "bide/lobby/record.hpp"
 #include "bide/lobby/tickets.hpp"
 
 namespace bide::lobby {
 
 // What the lobby and its queues write in. A ticket changes only through here, so each change has
-// its event.
+// its event for clients and its record for the journal.
 class Ledger {
  public:
   explicit Ledger(std::string id_prefix) : id_prefix_(std::move(id_prefix)) {}
@@ -21,6 +22,13 @@ class Ledger {
 
   Tickets& tickets() { return tickets_; }
   Notices& notices() { return notices_; }
+  Records& records() { return records_; }
+
+  // Until this is called, records are thrown away.
+  void keep_records() { keeps_records_ = true; }
+  void keep(Record record);
+  // Keeps a record that says all there is to say of the ticket.
+  void restate(const Ticket& ticket);
 
   TicketId new_ticket_id(const OwnerId& owner);
   MatchId new_match_id();
@@ -43,6 +51,10 @@ class Ledger {
   void cancel(Ticket& ticket, proto::CancelReason reason);
   void expire(Ticket& ticket);
 
+  // These have no event. Each tells the ticket's queue.
+  static void mark_away(Ticket& ticket, bool away);
+  static void readmit(Ticket& ticket, Terms terms);
+
  private:
   std::string id_prefix_;
   std::uint64_t ticket_ids_ = 0;
@@ -50,6 +62,8 @@ class Ledger {
   Instant now_{-longest_duration};
   Tickets tickets_;
   Notices notices_;
+  bool keeps_records_ = false;
+  Records records_;
 };
 
 }  // namespace bide::lobby

@@ -1,15 +1,13 @@
 #include "bide/lobby/lobby.hpp"
 
+#include <algorithm>
 #include <utility>
 #include <vector>
 
 #include <fmt/core.h>
 
-#include "bide/base/overloaded.hpp"
 #include "bide/base/text.hpp"
 #include "bide/lobby/entitlement.hpp"
-#include "bide/lobby/schedule_queue.hpp"
-#include "bide/lobby/share_queue.hpp"
 
 namespace bide::lobby {
 namespace {
@@ -42,26 +40,22 @@ Error not_among(const auto& queues, const QueueId& id) {
 }  // namespace
 
 Lobby::Lobby(const Queues& queues, const Limits& limits, std::string id_prefix)
-    : settings_(queues), limits_(limits), ledger_(std::move(id_prefix)) {
-  for (const auto& [id, settings] : queues) {
-    const Overloaded make{
-        [&](const MatchSettings& rules) -> std::unique_ptr<Queue> {
-          return std::make_unique<MatchQueue>(id, settings.timeout, rules, ledger_, seekers_);
-        },
-        [&](const AssignSettings& rules) -> std::unique_ptr<Queue> {
-          auto queue = std::make_unique<AssignQueue>(id, settings.timeout, rules, limits_, ledger_);
-          fleets_.emplace(id, queue.get());
-          return queue;
-        },
-        [&](const ScheduleSettings& rules) -> std::unique_ptr<Queue> {
-          return std::make_unique<ScheduleQueue>(id, settings.timeout, rules, ledger_);
-        },
-        [&](const ShareSettings& rules) -> std::unique_ptr<Queue> {
-          return std::make_unique<ShareQueue>(id, settings.timeout, rules, ledger_);
-        },
-    };
-    queues_.emplace(id, std::visit(make, settings.rules));
-  }
+    : limits_(limits), ledger_(std::move(id_prefix)) {
+  queues_.configure(queues);
+}
+
+std::optional<std::string> Lobby::configure(Instant now, const Queues& queues) {
+  advance(now - Duration{1});
+  ledger_.move_to(now);
+  auto objection = queues_.objection(queues);
+  if (!objection) queues_.configure(queues);
+  return objection;
+}
+
+Queues Lobby::settings() const {
+  Queues settings;
+  for (const auto& [id, queue] : queues_.all()) settings.emplace(id, queue->settings());
+  return settings;
 }
 
 void Lobby::apply(Instant now, const Caller& caller, Command command) {
@@ -86,45 +80,52 @@ void Lobby::advance(Instant now) {
   ledger_.tickets().forget(now - limits_.remember, limits_.remembered_tickets);
 }
 
+// What fell due while an owner was away, or the server was down, is due now.
 std::optional<Instant> Lobby::next_wake() {
   const Ticket* expiring = ledger_.tickets().next_to_expire();
-  std::optional<Instant> wake = expiring != nullptr ? expiring->deadline : std::nullopt;
-  for (const auto& [id, queue] : queues_) wake = sooner(wake, queue->next_due());
-  return wake;
+  auto wake = sooner(absences_.next_due(), expiring != nullptr ? expiring->deadline : std::nullopt);
+  for (const auto& [id, queue] : queues_.all()) wake = sooner(wake, queue->next_due());
+  return wake ? std::optional{std::max(*wake, ledger_.now())} : std::nullopt;
 }
 
-// Of things due at one instant, queues go in order of name and timeouts last: a ticket that can be
-// matched at its deadline is matched.
+// Of things due at one instant, queues go in order of name and timeouts after them: a ticket that
+// can be matched at its deadline is matched.
 void Lobby::decide_one() {
-  for (const auto& [id, queue] : queues_) {
-    if (queue->next_due() == ledger_.now()) {
+  const auto is_due = [&](std::optional<Instant> due) { return due && *due <= ledger_.now(); };
+  for (const auto& [id, queue] : queues_.all()) {
+    if (is_due(queue->next_due())) {
       queue->decide();
       return;
     }
   }
-  ledger_.expire(*ledger_.tickets().next_to_expire());
+  Ticket* expiring = ledger_.tickets().next_to_expire();
+  if (expiring != nullptr && is_due(expiring->deadline)) {
+    ledger_.expire(*expiring);
+  } else {
+    abandon(absences_.first_due());
+  }
 }
 
-std::vector<proto::Event> Lobby::latest_events(const OwnerId& owner) {
-  std::vector<proto::Event> events;
+proto::Status Lobby::status(const OwnerId& owner) {
+  proto::Status status;
   for (const Ticket* ticket : ledger_.tickets().owned_by(owner)) {
-    events.push_back(standing(*ticket));
+    status.tickets.push_back(standing(*ticket));
   }
-  return events;
+  for (const auto& [id, fleet] : queues_.fleets()) fleet->list_servers(owner, status.servers);
+  return status;
 }
 
 Refusal Lobby::unknown_queue(const QueueId& id) const {
-  return queues_.contains(id) ? Refusal{} : not_among(queues_, id);
+  return queues_.all().contains(id) ? Refusal{} : not_among(queues_.all(), id);
 }
 
 Refusal Lobby::obey(const Caller& caller, proto::Join& join) {
   if (Refusal refusal = unknown_queue(join.queue)) return refusal;
-  if (Refusal refusal = entitle(join, caller, settings_.at(join.queue), limits_)) return refusal;
+  Queue& queue = *queues_.all().at(join.queue);
+  if (Refusal refusal = entitle(join, caller, queue.settings(), limits_)) return refusal;
   if (const Ticket* earlier = ledger_.tickets().find(caller.owner, join.ticket)) {
     return repeat(caller, join, *earlier);
   }
-
-  Queue& queue = *queues_.at(join.queue);
   if (Refusal refusal = queue.objection(join)) return refusal;
   if (Refusal refusal = lacks_room(caller, queue)) return refusal;
   admit(caller, join, queue);
@@ -137,12 +138,16 @@ Refusal Lobby::lacks_room(const Caller& caller, const Queue& queue) {
                  .message = "the server is shutting down: connect again, and join there",
                  .retry_after = Limits::retry_hint};
   }
+  if (queue.settings().closed) {
+    return Error{ErrorCode::queue_closed,
+                 fmt::format("the queue {} takes no new tickets", quote(queue.id().str()))};
+  }
   if (!caller.roles.backend &&
       ledger_.tickets().count_open(caller.owner) >= limits_.tickets_per_player) {
     return Error{ErrorCode::too_many_tickets, fmt::format("you are at the limit of {} open tickets",
                                                           limits_.tickets_per_player)};
   }
-  if (queue.census().waiting >= limits_.tickets_per_queue) {
+  if (queue.census().open() >= limits_.tickets_per_queue) {
     return Error{
         .code = ErrorCode::queue_full,
         .message = fmt::format("the queue {} is at its limit of {} tickets: try again later",
@@ -153,11 +158,12 @@ Refusal Lobby::lacks_room(const Caller& caller, const Queue& queue) {
 }
 
 Refusal Lobby::repeat(const Caller& caller, const proto::Join& join, const Ticket& earlier) {
-  if (earlier.queue->id() != join.queue || earlier.player != join.player) {
-    return Error{ErrorCode::ticket_conflict,
-                 fmt::format(R"("ticket" takes an unused id, and {} is that of {} in {})",
-                             quote(earlier.id.str()), quote(earlier.player.str()),
-                             quote(earlier.queue->id().str()))};
+  const QueueId& queue = proto::subject_of(earlier.latest).queue;
+  if (queue != join.queue || earlier.player != join.player) {
+    return Error{
+        ErrorCode::ticket_conflict,
+        fmt::format(R"("ticket" takes an unused id, and {} is that of {} in {})",
+                    quote(earlier.id.str()), quote(earlier.player.str()), quote(queue.str()))};
   }
   ledger_.answer(caller, proto::to_message(standing(earlier)));
   return std::nullopt;
@@ -171,7 +177,7 @@ void Lobby::admit(const Caller& caller, const proto::Join& join, Queue& queue) {
       .player = join.player,
       .queue = &queue,
       .joined = now,
-      .deadline = sooner(deadline(now, queue.timeout()), deadline(now, join.timeout)),
+      .deadline = sooner(deadline(now, queue.settings().timeout), deadline(now, join.timeout)),
   });
   queue.enter(ticket, join);
 }
@@ -202,8 +208,8 @@ Refusal Lobby::obey(const Caller& caller, const proto::Cancel& cancel) {
 
 Refusal Lobby::obey(const Caller& caller, const proto::Commit& commit) {
   return unless_settled<proto::Assigned>(caller, commit.ticket, [&](Ticket& ticket) -> Refusal {
-    const auto fleet = fleets_.find(ticket.queue->id());
-    if (fleet != fleets_.end()) return fleet->second->commit(ticket, commit.server);
+    AssignQueue* fleet = queues_.find_fleet(ticket.queue->id());
+    if (fleet != nullptr) return fleet->commit(ticket, commit.server);
     return Error{ErrorCode::not_held,
                  fmt::format("the ticket {} is not in an assign queue", quote(ticket.id.str()))};
   });
@@ -211,23 +217,16 @@ Refusal Lobby::obey(const Caller& caller, const proto::Commit& commit) {
 
 template <FromServer Request>
 Refusal Lobby::obey(const Caller& caller, const Request& request) {
-  if (fleets_.empty()) return Error{ErrorCode::unknown_queue, "there is no assign queue"};
-  const bool obvious = request.queue.empty() && fleets_.size() == 1;
-  const auto fleet = obvious ? fleets_.begin() : fleets_.find(request.queue);
-  if (fleet == fleets_.end()) return not_among(fleets_, request.queue);
+  const auto& fleets = queues_.fleets();
+  if (fleets.empty()) return Error{ErrorCode::unknown_queue, "there is no assign queue"};
+  const bool obvious = request.queue.empty() && fleets.size() == 1;
+  const auto fleet = obvious ? fleets.begin() : fleets.find(request.queue);
+  if (fleet == fleets.end()) return not_among(fleets, request.queue);
   return fleet->second->obey(caller, request);
 }
 
 Refusal Lobby::obey(const Caller& caller, proto::GetStatus /*status*/) {
-  ledger_.answer(caller, proto::Status{latest_events(caller.owner)});
-  return std::nullopt;
-}
-
-Refusal Lobby::obey(const Caller& caller, Disconnect /*disconnect*/) {
-  for (const auto& [id, queue] : queues_) queue->abandon(caller.owner);
-  for (Ticket* ticket : ledger_.tickets().owned_by(caller.owner)) {
-    if (ticket->open) ledger_.cancel(*ticket, CancelReason::disconnected);
-  }
+  ledger_.answer(caller, status(caller.owner));
   return std::nullopt;
 }
 

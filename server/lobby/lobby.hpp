@@ -1,19 +1,17 @@
 #pragma once
 
+#include <cstddef>
 #include <map>
-#include <memory>
 #include <optional>
 #include <string>
-#include <vector>
 
 #include "bide/base/limits.hpp"
-#include "bide/lobby/assign_queue.hpp"
+#include "bide/lobby/absences.hpp"
 #include "bide/lobby/command.hpp"
 #include "bide/lobby/ledger.hpp"
-#include "bide/lobby/match_queue.hpp"
-#include "bide/lobby/notice.hpp"
-#include "bide/lobby/queue.hpp"
-#include "bide/lobby/settings.hpp"
+#include "bide/lobby/queue_set.hpp"
+#include "bide/lobby/scan.hpp"
+#include "bide/lobby/state.hpp"
 
 namespace bide::lobby {
 
@@ -42,11 +40,39 @@ class Lobby {
   // What has happened, in order. The driver clears it as it reads.
   Notices& notices() { return ledger_.notices(); }
 
-  // Of each of the owner's open or recently ended tickets, oldest first.
-  std::vector<proto::Event> latest_events(const OwnerId& owner);
+  // The latest event of each of the owner's servers, and of its open or recently ended tickets.
+  proto::Status status(const OwnerId& owner);
 
+  // Keeps every ticket. If that cannot be done, it changes nothing and says why.
+  std::optional<std::string> configure(Instant now, const Queues& queues);
+
+  [[nodiscard]] Queues settings() const;
   [[nodiscard]] Refusal unknown_queue(const QueueId& id) const;
-  [[nodiscard]] Census census(const QueueId& id) const { return queues_.at(id)->census(); }
+  [[nodiscard]] Census census(const QueueId& id) const { return queues_.all().at(id)->census(); }
+
+  // For the journal, in lobby_memory.cpp.
+
+  struct Restored {
+    std::size_t tickets = 0;
+    std::size_t servers = 0;
+    // Tickets and servers that were ended, since their queue is gone or has another shape.
+    std::map<QueueId, std::size_t> homeless;
+  };
+
+  // Starts a new lobby from this state, with every owner away. From then on it keeps records.
+  Restored restore(Instant now, State state);
+  // The driver stores and clears them before it passes on any notice.
+  Records& records() { return ledger_.records(); }
+
+  // A snapshot restates everything among the ordinary records, a slice at a time, so the lobby
+  // never stops for one. Once it is complete, no record from before its beginning is needed.
+  struct Snapshot {
+    Scan tickets;
+    std::map<QueueId, Scan> fleets;
+  };
+  [[nodiscard]] Snapshot begin_snapshot() const;
+  // Adds about this many records. True if the snapshot is then complete.
+  bool proceed(Snapshot& snapshot, std::size_t slice);
 
  private:
   Refusal obey(const Caller& caller, proto::Join& join);
@@ -55,7 +81,6 @@ class Lobby {
   template <FromServer Request>
   Refusal obey(const Caller& caller, const Request& request);
   Refusal obey(const Caller& caller, proto::GetStatus status);
-  Refusal obey(const Caller& caller, Disconnect disconnect);
 
   Refusal repeat(const Caller& caller, const proto::Join& join, const Ticket& earlier);
   Refusal lacks_room(const Caller& caller, const Queue& queue);
@@ -64,13 +89,19 @@ class Lobby {
   Refusal unless_settled(const Caller& caller, const TicketId& id, const auto& act);
   void decide_one();
 
-  Queues settings_;
+  // In lobby_presence.cpp.
+  Refusal obey(const Caller& caller, Disconnect disconnect);
+  Refusal obey(const Caller& caller, Reconnect reconnect);
+  bool mark_away(const OwnerId& owner, bool away);
+  void abandon(const OwnerId& owner);
+
+  void restore(TicketRecord record, Restored& restored);
+
   Limits limits_;
   bool closed_ = false;
   Ledger ledger_;
-  Seekers seekers_;
-  std::map<QueueId, std::unique_ptr<Queue>> queues_;
-  std::map<QueueId, AssignQueue*> fleets_;
+  QueueSet queues_{limits_, ledger_};
+  Absences absences_;
 };
 
 }  // namespace bide::lobby

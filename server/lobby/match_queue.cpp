@@ -1,5 +1,6 @@
 #include "bide/lobby/match_queue.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include <fmt/core.h>
@@ -12,12 +13,8 @@ namespace bide::lobby {
 using proto::Error;
 using proto::ErrorCode;
 
-MatchQueue::MatchQueue(QueueId id, Duration timeout, MatchSettings settings, Ledger& ledger,
-                       Seekers& seekers)
-    : Queue(std::move(id), timeout),
-      settings_(std::move(settings)),
-      ledger_(ledger),
-      seekers_(seekers) {}
+MatchQueue::MatchQueue(QueueId id, QueueSettings settings, Ledger& ledger, Seekers& seekers)
+    : Queue(std::move(id), std::move(settings)), ledger_(ledger), seekers_(seekers) {}
 
 Refusal MatchQueue::objection(const proto::Join& join) const {
   const std::size_t dimensions = join.skill.point().size();
@@ -26,42 +23,85 @@ Refusal MatchQueue::objection(const proto::Join& join) const {
                  fmt::format(R"(the queue {} needs a "rating" (a number) or a "position" (a list))",
                              quote(id().str()))};
   }
-  if (settings_.dimensions != 0 && dimensions != settings_.dimensions) {
+  if (rules().dimensions != 0 && dimensions != rules().dimensions) {
     return Error{ErrorCode::invalid_field,
                  fmt::format(R"(in the queue {}, "position" takes a list of {}, not of {})",
-                             quote(id().str()), settings_.dimensions, dimensions)};
+                             quote(id().str()), rules().dimensions, dimensions)};
   }
-  if (const auto seeker = seekers_.find(join.player); seeker != seekers_.end()) {
-    for (const Ticket* other : seeker->second) {
-      if (other->queue != this) continue;
-      return Error{
-          ErrorCode::already_queued,
-          fmt::format("the player {} already waits in {}, on the ticket {}",
-                      quote(join.player.str()), quote(id().str()), quote(other->id.str()))};
-    }
+  if (const Ticket* other = ticket_of(join.player); other != nullptr && !other->away) {
+    return Error{ErrorCode::already_queued,
+                 fmt::format("the player {} already waits in {}, on the ticket {}",
+                             quote(join.player.str()), quote(id().str()), quote(other->id.str()))};
   }
   return std::nullopt;
 }
 
-void MatchQueue::enter(Ticket& ticket, const proto::Join& join) {
-  const policy::Point point = join.skill.point();
-  if (!pools_.contains(point.size())) {
-    pools_.emplace(point.size(), Pool{{settings_.wait_cost, point.size()},
-                                      policy::make_match_policy(settings_, point.size())});
+Ticket* MatchQueue::ticket_of(const PlayerId& player) const {
+  const auto seeker = seekers_.find(player);
+  if (seeker == seekers_.end()) return nullptr;
+  const auto found = std::ranges::find(seeker->second, this, &Ticket::queue);
+  return found == seeker->second.end() ? nullptr : *found;
+}
+
+MatchQueue::Pool& MatchQueue::pool_for(const proto::Skill& skill) {
+  const std::size_t dimensions = skill.point().size();
+  if (!pools_.contains(dimensions)) {
+    pools_.emplace(dimensions, Pool{{rules().wait_cost, dimensions},
+                                    policy::make_match_policy(rules(), dimensions)});
   }
-  Pool& pool = pools_.at(point.size());
-  const double reach = pool.history.arrive(ticket.joined, point);
+  return pools_.at(dimensions);
+}
+
+void MatchQueue::enter(Ticket& ticket, const proto::Join& join) {
+  // Its owner is away, and the player has come back by another way.
+  if (Ticket* left = ticket_of(join.player)) {
+    ledger_.cancel(*left, proto::CancelReason::disconnected);
+  }
+  Pool& pool = pool_for(join.skill);
+  const double reach = pool.history.arrive(ticket.joined, join.skill.point());
+  restore(ticket, {.skill = join.skill, .reach = reach});
   ledger_.admit(ticket, join, pool.waits.at(reach));
-  pool.policy->add({ticket.serial, ticket.joined, reach}, point, ticket.joined);
-  waiting_.emplace(ticket.serial, Waiting{join.skill, reach});
+  resume(ticket);
+}
+
+void MatchQueue::restore(Ticket& ticket, Terms terms) {
+  entries_.emplace(ticket.serial, Entry{std::move(terms.skill), terms.reach});
   seekers_[ticket.player].push_back(&ticket);
 }
 
+Terms MatchQueue::terms(const Ticket& ticket) const {
+  const auto& [skill, reach] = entries_.at(ticket.serial);
+  return {.skill = skill, .reach = reach};
+}
+
+void MatchQueue::pause(Ticket& ticket) {
+  pool_for(entries_.at(ticket.serial).skill).policy->remove(ticket.serial);
+}
+
+void MatchQueue::resume(Ticket& ticket) {
+  const auto& [skill, reach] = entries_.at(ticket.serial);
+  pool_for(skill).policy->add({ticket.serial, ticket.joined, reach}, skill.point(), ledger_.now());
+}
+
+// The arrivals that the queue has seen still hold. How long they waited was the old rules' doing.
+void MatchQueue::follow_rules() {
+  for (auto& [dimensions, pool] : pools_) {
+    pool.history.set_wait_cost(rules().wait_cost);
+    pool.policy = policy::make_match_policy(rules(), dimensions);
+    pool.waits = {};
+  }
+  for (Ticket* ticket : ledger_.tickets().among(entries_)) {
+    if (!ticket->away) resume(*ticket);
+  }
+}
+
 void MatchQueue::remove(const Ticket& ticket, bool matched) {
-  const auto [skill, reach] = std::move(waiting_.extract(ticket.serial).mapped());
-  Pool& pool = pools_.at(skill.point().size());
-  pool.policy->remove(ticket.serial);
-  pool.waits.learn(reach, ledger_.waited(ticket), matched);
+  const auto [skill, reach] = std::move(entries_.extract(ticket.serial).mapped());
+  if (!ticket.away) {
+    Pool& pool = pool_for(skill);
+    pool.policy->remove(ticket.serial);
+    pool.waits.learn(reach, ledger_.waited(ticket), matched);
+  }
   const auto seeker = seekers_.find(ticket.player);
   std::erase(seeker->second, &ticket);
   if (seeker->second.empty()) seekers_.erase(seeker);
@@ -100,10 +140,10 @@ proto::Match MatchQueue::describe(const std::array<Ticket*, 2>& tickets, double 
   Duration waited{};
   for (const Ticket* ticket : tickets) {
     const Duration wait = ledger_.waited(*ticket);
-    match.teams.push_back({{ticket->player, ticket->id, waiting_.at(ticket->serial).skill, wait}});
+    match.teams.push_back({{ticket->player, ticket->id, entries_.at(ticket->serial).skill, wait}});
     waited += wait;
   }
-  match.cost = {.distance = distance, .waiting = settings_.wait_cost * to_seconds(waited)};
+  match.cost = {.distance = distance, .waiting = rules().wait_cost * to_seconds(waited)};
   return match;
 }
 

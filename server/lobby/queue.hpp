@@ -3,7 +3,10 @@
 #include <cstddef>
 #include <optional>
 #include <utility>
+#include <variant>
 
+#include "bide/lobby/record.hpp"
+#include "bide/lobby/settings.hpp"
 #include "bide/lobby/tickets.hpp"
 #include "bide/proto/error.hpp"
 #include "bide/proto/metrics.hpp"
@@ -14,8 +17,11 @@ namespace bide::lobby {
 // How a queue stands right now.
 struct Census {
   std::size_t waiting = 0;
+  std::size_t away = 0;
   std::optional<proto::ServerCounts> servers;
   std::optional<double> shared;
+
+  [[nodiscard]] std::size_t open() const { return waiting + away; }
 };
 
 using Refusal = std::optional<proto::Error>;
@@ -23,31 +29,58 @@ using Refusal = std::optional<proto::Error>;
 // What the lobby asks of each kind of queue. A queue turns its policy's choices into events.
 class Queue {
  public:
-  Queue(QueueId id, Duration timeout) : id_(std::move(id)), timeout_(timeout) {}
+  Queue(QueueId id, QueueSettings settings) : id_(std::move(id)), settings_(std::move(settings)) {}
   virtual ~Queue() = default;
 
   [[nodiscard]] const QueueId& id() const { return id_; }
-  [[nodiscard]] Duration timeout() const { return timeout_; }
-  [[nodiscard]] virtual Census census() const = 0;
+  [[nodiscard]] const QueueSettings& settings() const { return settings_; }
+  [[nodiscard]] virtual Census census() const { return {.waiting = waiting_, .away = away_}; }
+
+  // The settings are of the same kind, and of the same shape unless the queue is empty.
+  void configure(QueueSettings settings) {
+    const bool rules_differ = settings.rules != settings_.rules;
+    settings_ = std::move(settings);
+    if (rules_differ) follow_rules();
+  }
 
   // Why this join cannot enter, if it cannot. Its `player` is set.
   [[nodiscard]] virtual Refusal objection(const proto::Join& join) const = 0;
-  // It starts with Ledger::admit().
+  // It calls Ledger::admit() before any other event of the ticket, once terms() would work.
   virtual void enter(Ticket& ticket, const proto::Join& join) = 0;
   // The ticket was cancelled or has expired.
   virtual void leave(const Ticket& ticket) = 0;
-  // The owner's connection is gone. Its tickets are cancelled next.
-  virtual void abandon(const OwnerId& /*owner*/) {}
   // The event that says where an open ticket stands.
   [[nodiscard]] virtual proto::Event standing(const Ticket& ticket) const { return ticket.latest; }
+
+  // The ticket has just become away, or ceased to be. While away it keeps its wait and what it
+  // holds, and is not served.
+  virtual void pause(Ticket& ticket) = 0;
+  virtual void resume(Ticket& ticket) = 0;
+
+  [[nodiscard]] virtual Terms terms(const Ticket& ticket) const = 0;
+  // Takes back a ticket from the journal, oldest first and with no event. It is away.
+  virtual void restore(Ticket& ticket, Terms terms) = 0;
 
   virtual std::optional<Instant> next_due() = 0;
   // Takes the decision that next_due() told of. The ledger's time is that instant.
   virtual void decide() = 0;
 
+ protected:
+  template <class Rules>
+  [[nodiscard]] const Rules& rules_as() const {
+    return std::get<Rules>(settings_.rules);
+  }
+
  private:
+  friend class Ledger;  // It keeps the counts.
+
+  virtual void follow_rules() = 0;
+  std::size_t& count_of(const Ticket& ticket) { return ticket.away ? away_ : waiting_; }
+
   QueueId id_;
-  Duration timeout_;
+  QueueSettings settings_;
+  std::size_t waiting_ = 0;
+  std::size_t away_ = 0;
 };
 
 }  // namespace bide::lobby

@@ -17,6 +17,8 @@ struct MatchSettings : policy::MatchParameters {
   static constexpr std::string_view kind = "match";
   std::size_t dimensions = 0;  // Zero admits any number.
   bool require_signed_rating = false;
+
+  bool operator==(const MatchSettings&) const = default;
 };
 
 struct AssignSettings {
@@ -25,6 +27,8 @@ struct AssignSettings {
   std::size_t alpha = 3;  // Zero is no limit.
   Duration hold = std::chrono::seconds{30};
   bool wait_for_server = false;
+
+  bool operator==(const AssignSettings&) const = default;
 };
 
 struct ScheduleSettings {
@@ -33,17 +37,22 @@ struct ScheduleSettings {
   Duration slot = std::chrono::seconds{1};
   std::size_t capacity = 1;
   Duration horizon = std::chrono::days{30};
+
+  bool operator==(const ScheduleSettings&) const = default;
 };
 
 struct ShareSettings {
   static constexpr std::string_view kind = "share";
   std::string policy = "water-level";
+
+  bool operator==(const ShareSettings&) const = default;
 };
 
 struct QueueSettings {
   std::variant<MatchSettings, AssignSettings, ScheduleSettings, ShareSettings> rules;
   Duration timeout{};  // Zero is none.
   bool backend_only = false;
+  bool closed = false;
 
   [[nodiscard]] std::string_view kind() const {
     return std::visit([](const auto& chosen) { return chosen.kind; }, rules);
@@ -51,6 +60,8 @@ struct QueueSettings {
   [[nodiscard]] std::string policy() const {
     return std::visit([](const auto& chosen) { return chosen.policy; }, rules);
   }
+  // What a ticket's terms depend on for their meaning. It carries over to any queue of one shape.
+  [[nodiscard]] std::string shape() const;
 };
 
 using Queues = std::map<QueueId, QueueSettings>;

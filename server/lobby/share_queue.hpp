@@ -12,11 +12,9 @@ namespace bide::lobby {
 // Each ticket is a node, and stays open for as long as the node is present.
 class ShareQueue final : public Queue {
  public:
-  ShareQueue(QueueId id, Duration timeout, const ShareSettings& settings, Ledger& ledger);
+  ShareQueue(QueueId id, QueueSettings settings, Ledger& ledger);
 
-  [[nodiscard]] Census census() const override {
-    return {.waiting = names_.size(), .shared = sharing_.total()};
-  }
+  [[nodiscard]] Census census() const override;
   [[nodiscard]] Refusal objection(const proto::Join& join) const override;
   void enter(Ticket& ticket, const proto::Join& join) override;
   void leave(const Ticket& ticket) override;
@@ -24,18 +22,33 @@ class ShareQueue final : public Queue {
     return shared(ticket);
   }
 
+  // A node that is away keeps its shares. An arrival passes it over.
+  void pause(Ticket& /*ticket*/) override {}
+  void resume(Ticket& /*ticket*/) override {}
+
+  [[nodiscard]] Terms terms(const Ticket& ticket) const override {
+    return {.links = links_.at(ticket.serial)};
+  }
+  void restore(Ticket& ticket, Terms terms) override;
+
   // Every decision is taken as a node arrives.
   std::optional<Instant> next_due() override { return std::nullopt; }
   void decide() override;
 
  private:
+  [[nodiscard]] const policy::ShareRule& rule() const {
+    return policy::share_rule(rules_as<ShareSettings>().policy);
+  }
+  void follow_rules() override { sharing_.set_rule(rule()); }
+  [[nodiscard]] Ticket* ticket_of(const NodeId& node) const;
+  [[nodiscard]] const NodeId& name_of(Serial node) const { return links_.at(node).node; }
   [[nodiscard]] proto::Shared shared(const Ticket& ticket) const;
   void tell_of_change(Serial node, const NodeId& neighbour, double share);
 
   Ledger& ledger_;
-  policy::Sharing sharing_;
-  std::unordered_map<NodeId, Serial> present_;
-  std::unordered_map<Serial, NodeId> names_;
+  policy::Sharing sharing_{rule()};
+  std::unordered_map<NodeId, Ticket*> by_name_;
+  std::unordered_map<Serial, proto::Links> links_;
 };
 
 }  // namespace bide::lobby

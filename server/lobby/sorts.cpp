@@ -30,9 +30,9 @@ void Sorts::remove(Sort sort) {
 }
 
 const std::set<Sort>& Sorts::having(const TagName& name, const TagValue& value) const {
-  static const std::set<Sort> none;
+  static const std::set<Sort> empty;
   const auto found = by_tag_.find({name, value});
-  return found == by_tag_.end() ? none : found->second;
+  return found == by_tag_.end() ? empty : found->second;
 }
 
 std::vector<Sort> Sorts::satisfying(const proto::Needs& needs) const {

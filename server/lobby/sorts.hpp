@@ -18,6 +18,8 @@ using policy::Sort;
 // a ticket's needs are held against these.
 class Sorts {
  public:
+  static constexpr Sort none{};
+
   // One more server has these tags, or one fewer.
   Sort add(const proto::Tags& tags);
   void remove(Sort sort);

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "bide/base/check.hpp"
+#include "bide/proto/messages.hpp"
 
 namespace bide::lobby {
 
@@ -16,10 +17,19 @@ Ticket& Tickets::add(Ticket ticket) {
   return added;
 }
 
+Ticket& Tickets::restore(Ticket ticket) {
+  if (const Ticket* earlier = find(ticket.owner, ticket.id)) {
+    check(!earlier->open, "an id is used again only once its ticket has ended");
+    erase({proto::subject_of(earlier->latest).time, earlier->serial});
+  }
+  issued_ = static_cast<std::uint64_t>(ticket.serial) - 1;
+  return add(std::move(ticket));
+}
+
 void Tickets::end(Ticket& ticket, Instant now) {
   check(ticket.open, "a ticket ends once");
   ticket.open = false;
-  clear_deadline(ticket);
+  if (ticket.deadline) deadlines_.erase({*ticket.deadline, ticket.serial});
   ended_.emplace(now, ticket.serial);
   by_owner_.at(ticket.owner).ended.emplace(now, ticket.serial);
 }
@@ -72,9 +82,9 @@ Ticket* Tickets::next_to_expire() {
   return deadlines_.empty() ? nullptr : &at(deadlines_.begin()->second);
 }
 
-void Tickets::clear_deadline(Ticket& ticket) {
-  if (ticket.deadline) deadlines_.erase({*ticket.deadline, ticket.serial});
-  ticket.deadline.reset();
+void Tickets::set_deadline(Ticket& ticket, Instant deadline) {
+  ticket.deadline = deadline;
+  deadlines_.emplace(deadline, ticket.serial);
 }
 
 }  // namespace bide::lobby

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -21,12 +22,13 @@ struct Ticket {
   OwnerId owner;
   TicketId id;
   PlayerId player;
-  Queue* queue = nullptr;
+  Queue* queue = nullptr;  // An ended ticket may outlive it.
   Instant joined;
   std::optional<Instant> deadline;
 
   Serial serial{};
   bool open = true;
+  bool away = false;
   proto::Event latest;
 };
 
@@ -35,6 +37,8 @@ struct Ticket {
 class Tickets {
  public:
   Ticket& add(Ticket ticket);
+  // With the serial that it had, oldest first. It displaces an ended ticket of the same id.
+  Ticket& restore(Ticket ticket);
   void end(Ticket& ticket, Instant now);
   void forget(Instant ended_before, std::size_t keep_at_most);
   void forget(const OwnerId& owner, std::size_t keep_at_most);
@@ -42,10 +46,20 @@ class Tickets {
   Ticket& at(Serial serial) { return by_serial_.at(serial); }
   Ticket* find(const OwnerId& owner, const TicketId& id);
   std::vector<Ticket*> owned_by(const OwnerId& owner);  // Oldest first.
+  // Those whose serials are the table's keys, oldest first.
+  template <class Value>
+  std::vector<Ticket*> among(const std::unordered_map<Serial, Value>& table) {
+    std::vector<Ticket*> tickets;
+    tickets.reserve(table.size());
+    for (const auto& [serial, value] : table) tickets.push_back(&at(serial));
+    std::ranges::sort(tickets, {}, &Ticket::serial);
+    return tickets;
+  }
   [[nodiscard]] std::size_t count_open(const OwnerId& owner) const;
+  [[nodiscard]] const std::unordered_map<Serial, Ticket>& all() const { return by_serial_; }
 
   Ticket* next_to_expire();
-  void clear_deadline(Ticket& ticket);
+  void set_deadline(Ticket& ticket, Instant deadline);
 
  private:
   using ByTime = std::set<std::pair<Instant, Serial>>;

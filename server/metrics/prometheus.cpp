@@ -73,7 +73,8 @@ void add_queue(Page& page, const QueueId& id, const QueueScore& score) {
   page.gauge("bide_queue_info", 1, "The kind and policy of each queue.");
 
   page.about({{"queue", id.str()}});
-  page.gauge("bide_tickets_waiting", score.census.waiting, "Tickets that are open now.");
+  page.gauge("bide_tickets_waiting", score.census.waiting, "Open tickets whose owners are here.");
+  page.gauge("bide_tickets_away", score.census.away, "Open tickets whose owners are away.");
   page.counter("bide_tickets_total", score.tickets, "Tickets that were queued.");
   page.counter("bide_tickets_cancelled_total", score.cancelled, "Tickets that were cancelled.");
   page.counter("bide_tickets_expired_total", score.expired, "Tickets that timed out.");
@@ -99,7 +100,8 @@ void add_queue(Page& page, const QueueId& id, const QueueScore& score) {
   if (const auto& servers = figures.servers) {
     for (const auto& [state, count] : {std::pair{"free", servers->free},
                                        {"held", servers->held},
-                                       {"running", servers->running}}) {
+                                       {"running", servers->running},
+                                       {"away", servers->away}}) {
       page.about({{"queue", id.str()}, {"state", state}});
       page.gauge("bide_servers", count, "Game servers on offer now.");
     }

@@ -16,7 +16,8 @@ void add_match(QueueScore& score, const proto::Match& match) {
 }  // namespace
 
 proto::QueueMetrics QueueScore::summary() const {
-  proto::QueueMetrics summary{kind, policy, census.waiting, tickets, cancelled, expired};
+  proto::QueueMetrics summary{kind,      policy,  census.waiting, tickets,
+                              cancelled, expired, census.away};
   if (const auto mean = waits_s.mean()) summary.mean_wait = from_seconds(*mean);
   summary.servers = census.servers;
   summary.shared = census.shared;
@@ -35,9 +36,14 @@ proto::QueueMetrics QueueScore::summary() const {
   return summary;
 }
 
-Scoreboard::Scoreboard(const lobby::Queues& settings) {
+void Scoreboard::configure(const lobby::Queues& settings) {
+  std::erase_if(queues, [&](const auto& entry) {
+    const auto found = settings.find(entry.first);
+    return found == settings.end() || found->second.kind() != entry.second.kind;
+  });
   for (const auto& [id, queue] : settings) {
-    queues.emplace(id, QueueScore{.kind = std::string{queue.kind()}, .policy = queue.policy()});
+    queues[id].kind = queue.kind();
+    queues[id].policy = queue.policy();
   }
 }
 

@@ -41,8 +41,8 @@ struct QueueScore {
 // Running totals of the lobby's events. Its only labels are configured queues and error codes, so
 // no client can make it grow. It is a plain value: another thread formats a copy.
 struct Scoreboard {
-  Scoreboard() = default;
-  explicit Scoreboard(const lobby::Queues& settings);
+  // A queue that stays of its kind keeps its totals.
+  void configure(const lobby::Queues& settings);
 
   void add(const lobby::Notice& notice);
   void add(proto::ErrorCode code) { ++errors.at(static_cast<std::size_t>(code)); }

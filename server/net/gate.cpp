@@ -7,6 +7,7 @@
 #include <fmt/core.h>
 
 #include "bide/base/text.hpp"
+#include "bide/net/clock.hpp"
 
 namespace bide::net {
 namespace {
@@ -82,10 +83,6 @@ bool Gate::shows_metrics_to(std::string_view token) const {
   const auto verdict = check(token);
   const auto* pass = std::get_if<Pass>(&verdict);
   return pass != nullptr && pass->claims && pass->roles.may_watch();
-}
-
-Instant wall_time() {
-  return Instant{duration_cast<Duration>(std::chrono::system_clock::now().time_since_epoch())};
 }
 
 }  // namespace bide::net

@@ -39,7 +39,4 @@ class Gate {
   transport::Tls tls_;
 };
 
-// The time of day, which is the only clock that a token's issuer shares.
-Instant wall_time();
-
 }  // namespace bide::net

@@ -1,18 +1,25 @@
 #include "bide/net/lobby_thread.hpp"
 
-#include <algorithm>
 #include <future>
 #include <utility>
 
 #include <boost/asio/co_spawn.hpp>
 #include <boost/asio/use_awaitable.hpp>
 #include <fmt/core.h>
+#include <spdlog/spdlog.h>
+
+#include "bide/base/text.hpp"
+#include "bide/journal/sqlite_store.hpp"
 
 namespace bide::net {
 namespace {
 
 namespace asio = boost::asio;
-using std::chrono::steady_clock;
+
+bool is_farewell(const Delivery& delivery) {
+  const auto* error = std::get_if<proto::Error>(&delivery.message);
+  return error != nullptr && error->fatal;
+}
 
 // The millisecond of the start, which no other run on this machine shares.
 std::string id_prefix(Instant start) {
@@ -21,22 +28,45 @@ std::string id_prefix(Instant start) {
 
 }  // namespace
 
-Instant Clock::now() {
-  const Instant reading = origin_ + duration_cast<Duration>(steady_clock::now() - started_);
-  return last_ = std::max(reading, last_ + Duration{1});
-}
-
-steady_clock::time_point Clock::when(Instant instant) const {
-  // The steady clock counts nanoseconds, which the farthest instants would overflow.
-  return started_ + (std::min(instant, last_ + std::chrono::hours{24}) - origin_);
-}
-
-LobbyThread::LobbyThread(const config::Config& config, std::function<void(Delivery)> deliver)
+LobbyThread::LobbyThread(const config::Config& config, bool keeps_journal, Outlets outlets)
     : work_(context_.get_executor()),
-      switchboard_(config.queues, config.limits, id_prefix(clock_.now())),
-      deliver_(std::move(deliver)),
-      inbox_(context_, [this](std::vector<Inbound>& batch) { turn(batch); }),
-      thread_([this] { context_.run(); }) {}
+      lobby_(config.queues, config.limits, id_prefix(clock_.now())),
+      switchboard_(lobby_, config.limits),
+      outlets_(std::move(outlets)),
+      inbox_(context_, [this](std::vector<Inbound>& batch) { turn(batch); }) {
+  if (keeps_journal) {
+    open_journal(config.journal.settings);
+  } else {
+    spdlog::info("no journal is kept, so tickets end with this process");
+  }
+  deliver_and_rearm();
+  thread_ = std::thread{[this] { context_.run(); }};
+}
+
+void LobbyThread::open_journal(const journal::Settings& settings) {
+  store_ = journal::open_sqlite(settings, read_clocks().boot);
+  const journal::Journal& journal = journal_.emplace(*store_, lobby_, read_clocks);
+  clock_ = Clock{journal.epoch().clocks};
+
+  const auto& [tickets, servers, homeless] = journal.restored();
+  spdlog::info("the journal {} has open tickets: {}, and servers: {}", store_->name(), tickets,
+               servers);
+  if (journal.epoch().step != Duration{0}) {
+    spdlog::warn("the wall clock has stepped by {} s, and stored times were moved with it",
+                 to_seconds(journal.epoch().step));
+  }
+  for (const auto& [queue, count] : homeless) {
+    spdlog::warn(
+        "the queue {} is gone, or has another kind or slot_s. Tickets and servers ended: {}",
+        quote(queue.str()), count);
+  }
+}
+
+std::optional<std::string> LobbyThread::configure(const lobby::Queues& queues) {
+  std::optional<std::string> objection;
+  visit([&](Switchboard& switchboard) { objection = switchboard.configure(clock_.now(), queues); });
+  return objection;
+}
 
 asio::awaitable<metrics::Scoreboard> LobbyThread::scoreboard() {
   const auto copy = [this]() -> asio::awaitable<metrics::Scoreboard> {
@@ -57,7 +87,9 @@ void LobbyThread::visit(const std::function<void(Switchboard&)>& act) {
 }
 
 void LobbyThread::shut_down() {
-  visit([this](Switchboard& switchboard) { switchboard.shut_down(clock_.now()); });
+  visit([this](Switchboard& switchboard) {
+    switchboard.shut_down(clock_.now(), journal_.has_value());
+  });
 }
 
 void LobbyThread::join() {
@@ -76,8 +108,24 @@ void LobbyThread::turn(std::vector<Inbound>& batch) {
   deliver_and_rearm();
 }
 
+// The lobby cannot take back what the journal refused, so it falls silent and the server stops.
+void LobbyThread::commit() {
+  if (!journal_ || failure_) return;
+  try {
+    journal_->commit(clock_.now());
+  } catch (const journal::Failure& failure) {
+    spdlog::error("stopping, with all that was acknowledged safe: {}", failure.what());
+    failure_ = std::current_exception();
+    switchboard_.shut_down(clock_.now(), true);
+    outlets_.halt();
+  }
+}
+
 void LobbyThread::deliver_and_rearm() {
-  for (Delivery& delivery : switchboard_.deliveries()) deliver_(std::move(delivery));
+  commit();
+  for (Delivery& delivery : switchboard_.deliveries()) {
+    if (!failure_ || is_farewell(delivery)) outlets_.deliver(std::move(delivery));
+  }
   switchboard_.deliveries().clear();
 
   // A timer that is set too early does no harm: it finds nothing due and sets itself again.

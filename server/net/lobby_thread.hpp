@@ -1,8 +1,10 @@
 #pragma once
 
-#include <chrono>
+#include <exception>
 #include <functional>
+#include <memory>
 #include <optional>
+#include <string>
 #include <thread>
 #include <vector>
 
@@ -12,31 +14,25 @@
 #include <boost/asio/steady_timer.hpp>
 
 #include "bide/config/config.hpp"
-#include "bide/net/gate.hpp"
+#include "bide/journal/journal.hpp"
+#include "bide/net/clock.hpp"
 #include "bide/net/mailbox.hpp"
 #include "bide/net/switchboard.hpp"
 
 namespace bide::net {
 
-// Unix time as it stood at the start, carried on by the steady clock, so that a step of the wall
-// clock changes no one's wait.
-class Clock {
- public:
-  // Never the same instant twice: a batch cannot arrive at an instant that is already decided.
-  Instant now();
-  [[nodiscard]] std::chrono::steady_clock::time_point when(Instant instant) const;
-
- private:
-  std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
-  Instant origin_ = wall_time();
-  Instant last_ = origin_;
-};
-
-// The one thread that touches the lobby. It gives the switchboard a clock, and one timer for
-// whatever is due next. Any thread may call it.
+// The one thread that touches the lobby. It gives the switchboard a clock and one timer for
+// whatever is due next, and lets nothing out that the journal does not have. Any thread may call
+// it.
 class LobbyThread {
  public:
-  LobbyThread(const config::Config& config, std::function<void(Delivery)> deliver);
+  struct Outlets {
+    std::function<void(Delivery)> deliver;
+    std::function<void()> halt;  // The journal has failed, and every connection was told to go.
+  };
+
+  // Recovers from the journal, if one is kept. Throws journal::Failure.
+  LobbyThread(const config::Config& config, bool keeps_journal, Outlets outlets);
   LobbyThread(const LobbyThread&) = delete;
   LobbyThread& operator=(const LobbyThread&) = delete;
   ~LobbyThread() { join(); }
@@ -48,11 +44,18 @@ class LobbyThread {
   // Runs `act` on the lobby's thread, and blocks until it has.
   void visit(const std::function<void(Switchboard&)>& act);
 
+  // If it cannot be done, nothing changes and this says why.
+  std::optional<std::string> configure(const lobby::Queues& queues);
+
   // Returns once every connection's last delivery has been handed over.
   void shut_down();
   void join();
+  // After join(). Null unless the journal failed.
+  [[nodiscard]] std::exception_ptr failure() const { return failure_; }
 
  private:
+  void open_journal(const journal::Settings& settings);
+  void commit();
   void turn(std::vector<Inbound>& batch);
   void deliver_and_rearm();
 
@@ -60,9 +63,13 @@ class LobbyThread {
   boost::asio::executor_work_guard<boost::asio::io_context::executor_type> work_;
   boost::asio::steady_timer timer_{context_};
   std::optional<Instant> armed_for_;
-  Clock clock_;
+  Clock clock_{read_clocks()};
+  lobby::Lobby lobby_;
+  std::unique_ptr<journal::Store> store_;
+  std::optional<journal::Journal> journal_;
+  std::exception_ptr failure_;
   Switchboard switchboard_;
-  std::function<void(Delivery)> deliver_;
+  Outlets outlets_;
   Mailbox<Inbound> inbox_;
   std::thread thread_;
 };

@@ -17,12 +17,9 @@ struct Stopped : std::exception {};
 
 }  // namespace
 
-RegretThread::RegretThread(const config::Config& config, LobbyThread& lobby)
-    : lobby_(lobby), share_of_a_core_(config.limits.regret_cpu) {
-  for (const auto& [id, queue] : config.queues) {
-    if (const auto* match = std::get_if<lobby::MatchSettings>(&queue.rules)) queues_[id] = {*match};
-  }
-  if (config.limits.regret_matches == 0) return;
+RegretThread::RegretThread(const Limits& limits, LobbyThread& lobby)
+    : lobby_(lobby), share_of_a_core_(limits.regret_cpu) {
+  if (limits.regret_matches == 0) return;
   thread_ = std::jthread{[this](const std::stop_token& stop) { run(stop); }};
 }
 
@@ -34,28 +31,36 @@ void RegretThread::stop() {
 void RegretThread::run(const std::stop_token& stop) {
   while (!stop.stop_requested()) {
     rest(std::chrono::seconds{1}, stop);
-    for (auto& [id, queue] : queues_) {
+    std::vector<QueueId> queues;
+    lobby_.visit([&](const Switchboard& switchboard) {
+      for (const auto& [id, window] : switchboard.windows()) queues.push_back(id);
+    });
+    for (const QueueId& id : queues) {
       // Time on the clock is never less than time on a core, so this errs towards resting.
       const auto started = steady_clock::now();
-      update(id, queue, stop);
+      update(id, stop);
       rest((steady_clock::now() - started) * ((1 / share_of_a_core_) - 1), stop);
     }
   }
 }
 
-void RegretThread::update(const QueueId& id, Watched& queue, const std::stop_token& stop) {
+void RegretThread::update(const QueueId& id, const std::stop_token& stop) {
   std::vector<proto::Matched> matches;
+  lobby::MatchSettings rules;
   lobby_.visit([&](const Switchboard& switchboard) {
-    const auto& recent = switchboard.recent_matches(id);
-    if (recent.empty() || recent.back().match->id == queue.latest) return;
+    const auto window = switchboard.windows().find(id);
+    if (window == switchboard.windows().end()) return;
+    const auto& recent = window->second.matches;
+    if (recent.empty() || recent.back().match->id == solved_up_to_[id]) return;
+    rules = window->second.rules;
     matches.assign(recent.begin(), recent.end());
   });
   if (matches.empty()) return;
-  queue.latest = matches.back().match->id;
+  solved_up_to_[id] = matches.back().match->id;
 
   std::optional<double> ratio;
   try {
-    ratio = lab::cost_ratio(matches, queue.settings, [&](auto&&... /*progress*/) {
+    ratio = lab::cost_ratio(matches, rules, [&](auto&&... /*progress*/) {
       if (stop.stop_requested()) throw Stopped{};
     });
   } catch (const Stopped&) {
@@ -63,7 +68,7 @@ void RegretThread::update(const QueueId& id, Watched& queue, const std::stop_tok
   } catch (const std::exception& error) {
     spdlog::warn("no cost ratio for the queue {}: {}", quote(id.str()), error.what());
   }
-  lobby_.visit([&](Switchboard& switchboard) { switchboard.set_cost_ratio(id, ratio); });
+  lobby_.visit([&](Switchboard& switchboard) { switchboard.set_cost_ratio(id, rules, ratio); });
 }
 
 void RegretThread::rest(std::chrono::duration<double> span, const std::stop_token& stop) {

@@ -7,7 +7,6 @@
 #include <stop_token>
 #include <thread>
 
-#include "bide/config/config.hpp"
 #include "bide/net/lobby_thread.hpp"
 
 namespace bide::net {
@@ -16,24 +15,19 @@ namespace bide::net {
 // matches, and after each solve it rests long enough to stay within its share of a core.
 class RegretThread {
  public:
-  RegretThread(const config::Config& config, LobbyThread& lobby);
+  RegretThread(const Limits& limits, LobbyThread& lobby);
 
   // Abandons a solve that is under way. Call it while the lobby's thread still runs.
   void stop();
 
  private:
-  struct Watched {
-    lobby::MatchSettings settings;
-    MatchId latest;  // As of the last solve.
-  };
-
   void run(const std::stop_token& stop);
-  void update(const QueueId& id, Watched& queue, const std::stop_token& stop);
+  void update(const QueueId& id, const std::stop_token& stop);
   void rest(std::chrono::duration<double> span, const std::stop_token& stop);
 
   LobbyThread& lobby_;
   double share_of_a_core_;
-  std::map<QueueId, Watched> queues_;
+  std::map<QueueId, MatchId> solved_up_to_;
   std::mutex mutex_;  // Only for the wait below.
   std::condition_variable_any alarm_;
   std::jthread thread_;

@@ -48,10 +48,13 @@ class Server::Parts {
       : dev_(dev),
         service_(config, open_gate(config, dev)),
         listeners_(listen(context_, config, dev)),
-        lobby_(
-            config,
-            [this](Delivery delivery) { threads_[delivery.to.thread]->push(std::move(delivery)); }),
-        regret_(config, lobby_) {
+        lobby_(config, config.journal.is_kept(dev),
+               {.deliver =
+                    [this](Delivery delivery) {
+                      threads_[delivery.to.thread]->push(std::move(delivery));
+                    },
+                .halt = [this] { stop(); }}),
+        regret_(config.limits, lobby_) {
     for (std::uint32_t i = 0; i < config.server.io_threads; ++i) {
       threads_.push_back(std::make_unique<IoThread>(i, service_, lobby_));
     }
@@ -75,6 +78,7 @@ class Server::Parts {
     for (const auto& thread : threads_) thread->join();
     regret_.stop();
     lobby_.join();
+    if (const auto failure = lobby_.failure()) std::rethrow_exception(failure);
     spdlog::info("stopped");
   }
 
@@ -112,13 +116,17 @@ class Server::Parts {
 
   void reload(const Reread& reread) {
     try {
-      auto gate = open_gate(reread(), dev_);
+      const config::Config config = reread();
+      auto gate = open_gate(config, dev_);
       if (!gate->tls() != !service_.gate()->tls()) {
         throw InputError("turning TLS on or off takes a restart");
       }
+      if (const auto objection = lobby_.configure(config.queues)) throw InputError(*objection);
       service_.replace(gate);
-      spdlog::info("reloaded [auth], [tls] and metrics.token, and the rest takes a restart: {}",
-                   gate->describe());
+      spdlog::info(
+          "reloaded [queues], [auth], [tls] and metrics.token, and the rest takes a "
+          "restart: {}",
+          gate->describe());
     } catch (const InputError& error) {
       spdlog::error("nothing was reloaded: {}", error.what());
     }

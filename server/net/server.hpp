@@ -10,7 +10,7 @@ namespace bide::net {
 class Server {
  public:
   // Listens at once. `dev` grants every connection every role. Throws InputError if the address
-  // cannot be used, or if nobody would be let in.
+  // cannot be used, or if nobody would be let in, and journal::Failure.
   Server(const config::Config& config, bool dev);
   Server(const Server&) = delete;
   Server& operator=(const Server&) = delete;
@@ -20,7 +20,8 @@ class Server {
   [[nodiscard]] config::Address address() const;
 
   // Serves until SIGINT or stop(), or until it has drained after SIGTERM. Then it closes every
-  // connection and returns. On SIGHUP it calls `reread`, which may throw InputError.
+  // connection and returns. On SIGHUP it calls `reread`, which may throw InputError. If the
+  // journal fails, it stops and throws that.
   using Reread = std::function<config::Config()>;
   void run(const Reread& reread);
   // From any thread.

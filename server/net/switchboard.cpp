@@ -29,11 +29,40 @@ Error shutting_down() {
 
 }  // namespace
 
-Switchboard::Switchboard(const lobby::Queues& queues, const Limits& limits, std::string id_prefix)
-    : lobby_(queues, limits, std::move(id_prefix)),
-      scoreboard_(queues),
-      most_recent_matches_(limits.regret_matches) {
-  for (const auto& [id, settings] : queues) recent_matches_.try_emplace(id);
+Switchboard::Switchboard(lobby::Lobby& lobby, const Limits& limits)
+    : lobby_(lobby), window_size_(limits.regret_matches), grace_(limits.grace) {
+  follow_settings();
+}
+
+std::optional<std::string> Switchboard::configure(Instant now, const lobby::Queues& queues) {
+  advance(now - Duration{1});
+  auto objection = lobby_.configure(now, queues);
+  route_notices();
+  follow_settings();
+  return objection;
+}
+
+void Switchboard::follow_settings() {
+  const lobby::Queues queues = lobby_.settings();
+  scoreboard_.configure(queues);
+  std::map<QueueId, Window> before = std::exchange(windows_, {});
+  for (const auto& [id, queue] : queues) {
+    const auto* rules = std::get_if<lobby::MatchSettings>(&queue.rules);
+    if (rules == nullptr) continue;
+    if (auto window = before.extract(id); window && window.mapped().rules == *rules) {
+      windows_.insert(std::move(window));
+    } else {
+      windows_.emplace(id, Window{*rules});
+      scoreboard_.queues.at(id).cost_ratio.reset();
+    }
+  }
+}
+
+void Switchboard::set_cost_ratio(const QueueId& queue, const lobby::MatchSettings& rules,
+                                 std::optional<double> ratio) {
+  const auto window = windows_.find(queue);
+  if (window == windows_.end() || window->second.rules != rules) return;
+  scoreboard_.queues.at(queue).cost_ratio = ratio;
 }
 
 void Switchboard::receive(Instant now, Inbound inbound) {
@@ -56,11 +85,11 @@ void Switchboard::receive(Instant now, Inbound inbound) {
 
 void Switchboard::ask(Instant now, Line& line, Asked asked) {
   const Call call{now, line, std::move(asked.decoded.ref), std::move(asked.pass)};
-  if (auto* error = std::get_if<Error>(&asked.decoded.result)) {
-    // As in hang_up(), the tickets' ends go out before the last word.
-    const ConnectionId id = line.id;
-    if (error->fatal) close(now, line);
-    send({id, std::move(*error), {.ref = call.ref}, true});
+  auto* error = std::get_if<Error>(&asked.decoded.result);
+  if (error != nullptr && error->fatal) {
+    hang_up(now, line, std::move(*error), call.ref);
+  } else if (error != nullptr) {
+    reply(call, std::move(*error));
   } else if (!call.pass && !line.pass.roles.any()) {
     reply(call, Error{ErrorCode::unauthenticated, R"(send hello with a "token" first)"});
   } else {
@@ -85,8 +114,9 @@ std::optional<Instant> Switchboard::next_wake() {
                                       : sooner(lobby_.next_wake(), next_metrics_);
 }
 
-void Switchboard::shut_down(Instant now) {
-  advance(now);
+void Switchboard::shut_down(Instant now, bool tickets_survive) {
+  advance(now - Duration{1});
+  if (!tickets_survive) grace_ = {};
   shutting_down_ = true;
   while (!lines_.empty()) hang_up(now, lines_.begin()->second, shutting_down());
 }
@@ -101,13 +131,18 @@ const metrics::Scoreboard& Switchboard::scoreboard(Instant now) {
 void Switchboard::open(Instant now, ConnectionId id, Opened opened) {
   Line& line = lines_[id] = {.id = id};
   identify(now, line, std::move(opened.pass), std::move(opened.resume_key));
-  if (shutting_down_) hang_up(now, line, shutting_down());
+  if (shutting_down_) {
+    hang_up(now, line, shutting_down());
+  } else {
+    resume(now, line);
+  }
 }
 
 // An owner has one connection. If another had this owner, the line takes over its tickets.
 void Switchboard::identify(Instant now, Line& line, Pass pass, std::string resume_key) {
   lobby::Caller caller = caller_for(pass, resume_key);
-  if (caller.owner != line.caller.owner) release_tickets(now, line);
+  // With no grace, or one connection could keep the tickets of any number of guests.
+  if (caller.owner != line.caller.owner) release_tickets(now, line, {});
   if (!caller.roles.may_watch()) unsubscribe(line.id);
   Line* const before = std::exchange(by_owner_[caller.owner], &line);
   line = {line.id, std::move(pass), std::move(caller), std::move(resume_key)};
@@ -121,11 +156,16 @@ void Switchboard::unsubscribe(ConnectionId id) {
   metrics_subscribers_.erase(id);
 }
 
-// Cancels the tickets of the line's owner, unless another connection has taken them over.
-void Switchboard::release_tickets(Instant now, Line& line) {
+void Switchboard::resume(Instant now, const Line& line) {
+  lobby_.apply(now, line.caller, lobby::Reconnect{});
+  route_notices();
+}
+
+// Unless another connection has taken them over.
+void Switchboard::release_tickets(Instant now, Line& line, Duration grace) {
   const auto owner = by_owner_.find(line.caller.owner);
   if (owner == by_owner_.end() || owner->second != &line) return;
-  lobby_.apply(now, line.caller, lobby::Disconnect{});
+  lobby_.apply(now, line.caller, lobby::Disconnect{grace});
   route_notices();
   by_owner_.erase(line.caller.owner);
 }
@@ -133,23 +173,26 @@ void Switchboard::release_tickets(Instant now, Line& line) {
 void Switchboard::close(Instant now, Line& line) {
   const ConnectionId id = line.id;
   unsubscribe(id);
-  release_tickets(now, line);
+  release_tickets(now, line, grace_);
   lines_.erase(id);
 }
 
-void Switchboard::hang_up(Instant now, Line& line, Error error) {
+// Whatever this does to its tickets goes out before the last word.
+void Switchboard::hang_up(Instant now, Line& line, Error error,
+                          const std::optional<proto::Ref>& answers) {
   const ConnectionId id = line.id;
   close(now, line);
   error.fatal = true;
-  send({id, std::move(error)});
+  send({id, std::move(error), {.ref = answers.value_or(proto::Ref{})}, answers.has_value()});
 }
 
 void Switchboard::handle(const Call& call, proto::Hello hello) {
   Line& line = call.line;
   if (hello.resume.empty()) hello.resume = line.resume_key;
   identify(call.now, line, call.pass.value_or(line.pass), std::move(hello.resume));
-  reply(call, proto::Welcome{line.caller.player, line.resume_key,
-                             lobby_.latest_events(line.caller.owner)});
+  reply(call,
+        proto::Welcome{line.caller.player, line.resume_key, lobby_.status(line.caller.owner)});
+  resume(call.now, line);
 }
 
 void Switchboard::handle(const Call& call, proto::Subscribe subscribe) {
@@ -196,9 +239,9 @@ void Switchboard::route_notices(const Call* call) {
 }
 
 void Switchboard::remember(const proto::Matched& decision) {
-  auto& recent = recent_matches_.at(decision.queue);
+  auto& recent = windows_.at(decision.queue).matches;
   recent.push_back(decision);
-  if (recent.size() > most_recent_matches_) recent.pop_front();
+  if (recent.size() > window_size_) recent.pop_front();
 }
 
 void Switchboard::reply(const Call& call, proto::Message message) {

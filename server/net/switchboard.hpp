@@ -17,29 +17,34 @@ namespace bide::net {
 // gets. Like the lobby it has no socket or clock.
 class Switchboard {
  public:
-  Switchboard(const lobby::Queues& queues, const Limits& limits, std::string id_prefix);
+  Switchboard(lobby::Lobby& lobby, const Limits& limits);
 
   void receive(Instant now, Inbound inbound);
   void advance(Instant now);
   std::optional<Instant> next_wake();
 
+  // As Lobby::configure().
+  std::optional<std::string> configure(Instant now, const lobby::Queues& queues);
   // Refuses new tickets, and lets the open ones finish.
   void drain() { lobby_.close(); }
-  // Hangs up on every connection, and on any that opens later.
-  void shut_down(Instant now);
+  // Hangs up on every connection, and on any that opens later. Tickets that no later run would have
+  // are cancelled.
+  void shut_down(Instant now, bool tickets_survive);
 
   // The driver clears it as it reads.
   std::vector<Delivery>& deliveries() { return deliveries_; }
 
   const metrics::Scoreboard& scoreboard(Instant now);
 
-  // The window over which a match queue's cost ratio is taken, oldest first.
-  [[nodiscard]] const std::deque<proto::Matched>& recent_matches(const QueueId& queue) const {
-    return recent_matches_.at(queue);
-  }
-  void set_cost_ratio(const QueueId& queue, std::optional<double> ratio) {
-    scoreboard_.queues.at(queue).cost_ratio = ratio;
-  }
+  // The matches over which a match queue's cost ratio is taken, oldest first, and their rules.
+  struct Window {
+    lobby::MatchSettings rules;
+    std::deque<proto::Matched> matches;
+  };
+  [[nodiscard]] const std::map<QueueId, Window>& windows() const { return windows_; }
+  // It is passed over if the queue's rules are no longer these.
+  void set_cost_ratio(const QueueId& queue, const lobby::MatchSettings& rules,
+                      std::optional<double> ratio);
 
  private:
   struct Line {
@@ -59,25 +64,29 @@ class Switchboard {
 
   void open(Instant now, ConnectionId id, Opened opened);
   void identify(Instant now, Line& line, Pass pass, std::string resume_key);
-  void release_tickets(Instant now, Line& line);
+  void resume(Instant now, const Line& line);
+  void release_tickets(Instant now, Line& line, Duration grace);
   void unsubscribe(ConnectionId id);
   void close(Instant now, Line& line);
-  void hang_up(Instant now, Line& line, proto::Error error);
+  void hang_up(Instant now, Line& line, proto::Error error,
+               const std::optional<proto::Ref>& answers = {});
 
   void ask(Instant now, Line& line, Asked asked);
   void handle(const Call& call, proto::Hello hello);
   void handle(const Call& call, proto::Subscribe subscribe);
   void handle(const Call& call, lobby::Command command);
 
+  void follow_settings();
   void route_notices(const Call* call = nullptr);
   void remember(const proto::Matched& decision);
   void reply(const Call& call, proto::Message message);
   void send(Delivery delivery);
 
-  lobby::Lobby lobby_;
+  lobby::Lobby& lobby_;
   metrics::Scoreboard scoreboard_;
-  std::map<QueueId, std::deque<proto::Matched>> recent_matches_;
-  std::size_t most_recent_matches_;
+  std::map<QueueId, Window> windows_;
+  std::size_t window_size_;
+  Duration grace_;
   bool shutting_down_ = false;
 
   std::map<ConnectionId, Line> lines_;

@@ -90,6 +90,17 @@ TEST(Config, AWrongValueSaysWhatTheKeyTakes) {
   }
 }
 
+TEST(Config, AJournalIsKeptUnlessDeclinedAndUnderDevOnlyIfAskedFor) {
+  EXPECT_TRUE(parse("", "").journal.is_kept(false));
+  EXPECT_FALSE(parse("", "").journal.is_kept(true));
+  EXPECT_FALSE(parse("journal.store = 'memory'", "").journal.is_kept(false));
+
+  const Config::Journal journal = parse("journal.dir = 'data'", "/etc/bide/f.toml").journal;
+  EXPECT_TRUE(journal.is_kept(true));
+  EXPECT_EQ(journal.settings.folder, "/etc/bide/data");
+  EXPECT_THAT(complaint("journal = {store = 'memory', dir = 'data'}"), HasSubstr("has no use"));
+}
+
 TEST(Config, BrokenTextGivesItsLine) {
   EXPECT_THAT(complaint("[queues.a]\nwait_cost = 2,5"), StartsWith("f.toml:2: not valid TOML"));
   EXPECT_THAT(complaint("\n# caf\xe9\n"), StartsWith("f.toml:2: this line is not valid UTF-8"));

@@ -1,4 +1,6 @@
 import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
 import { test } from "node:test";
 
 import { program, run, scratchFile, serve, until } from "./harness.js";
@@ -24,6 +26,14 @@ test("join fails when there is no match", async (t) => {
   assert.deepEqual([expired.code, /expired/.test(expired.stdout)], [1, true]);
   const refused = await client(server, "join");
   assert.deepEqual([refused.code, /needs a "rating"/.test(refused.stderr)], [1, true]);
+});
+
+test("Ctrl-C cancels the ticket, and leaves none to be resumed", async (t) => {
+  const server = await serve(t);
+  const child = spawn(program("bide-client"), ["join", "--url", server.address, "--rating", "1"]);
+  await once(child.stdout, "data");
+  child.kill("SIGINT");
+  await until(async () => (await server.stats()).queues.duel.cancelled === 1);
 });
 
 test("the C++ example gets a match", async (t) => {
@@ -73,5 +83,5 @@ test("load plays a trace as separate players where it has no backend role", asyn
   assert.equal(played.code, 0);
   assert.match(played.stdout, /refused +1 as already_queued/);
   assert.match(played.stdout, /3: 2 matched, 1 still open/);
-  await until(async () => (await server.stats()).queues.duel.cancelled === 1);
+  await until(async () => (await server.stats()).queues.duel.away === 1);
 });

@@ -5,7 +5,7 @@ import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
@@ -31,9 +31,14 @@ export function assertValid(definition, message) {
   assert.ok(validate(message), `not a ${definition}: ${JSON.stringify(message)}`);
 }
 
-export function scratchFile(t, name, content) {
+export function scratchFolder(t) {
   const folder = mkdtempSync(join(tmpdir(), "bide-"));
   t.after(() => rmSync(folder, { recursive: true }));
+  return folder;
+}
+
+export function scratchFile(t, name, content) {
+  const folder = scratchFolder(t);
   writeFileSync(join(folder, name), content);
   return join(folder, name);
 }
@@ -103,15 +108,17 @@ export async function serve(t, { config = "", flags = ["--dev"], env } = {}) {
   const args = ["--config", file, "--listen", "127.0.0.1:0"];
   const child = spawn(program("bide"), ["serve", ...args, ...flags], {
     env: { ...process.env, ...env },
+    cwd: dirname(file),
   });
   const exited = once(child, "close");
   const log = [];
   const clients = [];
+  let ending = [0, null];
   createInterface(child.stderr).on("line", (line) => log.push(line));
   t.after(async () => {
     for (const client of clients) client.socket.terminate();
     child.kill("SIGINT");
-    assert.deepEqual(await exited, [0, null], log.join("\n"));
+    assert.deepEqual(await exited, ending, log.join("\n"));
   });
 
   const listening = () => log.join().match(/(wss?):\/\/([\d.:]+)/);
@@ -131,6 +138,20 @@ export async function serve(t, { config = "", flags = ["--dev"], env } = {}) {
       clients.push(client);
       await once(client.socket, "open");
       return client;
+    },
+    async resume({ resume }) {
+      const client = await this.connect();
+      client.welcome = await client.ask({ type: "hello", resume }, "welcome");
+      return client;
+    },
+    async crash() {
+      ending = [null, "SIGKILL"];
+      child.kill("SIGKILL");
+      await exited;
+    },
+    async fails() {
+      ending = [1, null];
+      await exited;
     },
     // Resolves once the log has said how it went.
     async reload(text) {

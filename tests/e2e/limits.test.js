@@ -98,6 +98,48 @@ test("tickets, lists and nesting each have their limit", async (t) => {
   assert.equal((await ann.next("error")).code, "too_deep");
 });
 
+test("ended tickets are remembered within their limits of number and time", async (t) => {
+  const remembered = async (client) =>
+    (await client.ask({ type: "status" }, "status")).tickets.map((event) => event.ticket);
+  for (const [limit, expected] of Object.entries({
+    "remembered_per_player = 2": ["b", "c"],
+    "remembered_tickets = 1": ["c"],
+    "remember_s = 0.01": [],
+  })) {
+    const client = await (await serve(t, anonymous(`limits.${limit}`))).connect();
+    for (const ticket of ["a", "b", "c"]) {
+      await client.join({ ticket, rating: 1500 });
+      await client.ask({ type: "cancel", ticket }, "cancelled");
+    }
+    await sleep(20);
+    assert.deepEqual(await remembered(client), expected, limit);
+  }
+});
+
+test("a player has its own limits on what it sends and leaves unread", async (t) => {
+  const server = await serve(t, anonymous(
+    "[limits]\nmessage_bytes = 1024\noutbox_bytes = 1024\nmessage_burst = 1_000_000"));
+  const [verbose, deaf] = [await server.connect(), await server.connect()];
+  for (const bytes of [1024, 1025]) verbose.socket.send('{"type":"status"}'.padEnd(bytes));
+  await verbose.next("status");
+  assert.equal((await verbose.next("error")).code, "too_large");
+
+  deaf.socket.pause();
+  await until(async () => {
+    for (let i = 0; i < 2000; i++) deaf.socket.send("not JSON");
+    return await server.metric('bide_errors_total{code="slow_reader"}') === 1;
+  });
+});
+
+test("a connection with too much unanswered is paused, so it cannot overload alone", async (t) => {
+  const server = await serve(t, { config: "[limits]\nunanswered_messages = 4\nbacklog = 8" });
+  const backend = await server.connect();
+  for (let i = 0; i < 2000; i++) {
+    backend.send({ type: "join", queue: "duel-mpmd", player: `p${i}`, rating: i * 1e5 });
+  }
+  for (let i = 0; i < 2000; i++) await backend.next("queued");
+});
+
 test("a fleet has its limit of servers", async (t) => {
   const host = await (await serve(t, { config: "limits.servers_per_queue = 1" })).connect();
   await host.ask({ type: "offer", server: "a" }, "offered");

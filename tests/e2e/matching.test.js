@@ -76,7 +76,7 @@ test("a guest who comes back learns what became of its tickets", async (t) => {
   const after = await server.connect();
   const welcome = await after.ask({ type: "hello", resume }, "welcome");
   assert.equal(welcome.player, player);
-  assert.deepEqual(welcome.tickets.map((event) => event.reason), ["disconnected"]);
+  assert.deepEqual(welcome.tickets.map((event) => event.ticket), ["mine"]);
   assert.deepEqual((await after.ask({ type: "status" }, "status")).tickets, welcome.tickets);
 });
 

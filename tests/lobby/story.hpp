@@ -36,6 +36,17 @@ class Story : public testing::Test {
 
   Story& cancel(const std::string& who) { return send(who, proto::Cancel{TicketId{who}}); }
 
+  Story& drop(const std::string& who) { return send(who, Disconnect{limits.grace}); }
+  Story& resume(const std::string& who) { return send(who, Reconnect{}); }
+
+  // Only what the records say survives, and what has been heard is forgotten.
+  Story& restart() {
+    for (Record& record : lobby().records()) stored_.fold(std::move(record));
+    lobby_.reset();
+    lobby();
+    return *this;
+  }
+
   Story& request(const std::string& who, const std::string& json) {
     std::visit(
         [&]<class Type>(const Type& request) {
@@ -59,8 +70,11 @@ class Story : public testing::Test {
     return heard([](const Notice& notice) { return notice.is_decision(); });
   }
 
+  // With the queues as they are now set.
+  std::optional<std::string> reload() { return lobby().configure(now_, queues); }
+
   Lobby& lobby() {
-    if (!lobby_) lobby_.emplace(queues, limits);
+    if (!lobby_) lobby_.emplace(queues, limits).restore(now_, stored_);
     return *lobby_;
   }
 
@@ -80,6 +94,7 @@ class Story : public testing::Test {
   }
 
   Instant now_;
+  State stored_;
   std::optional<Lobby> lobby_;
 };
 

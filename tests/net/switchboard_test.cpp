@@ -38,7 +38,8 @@ class Lines : public testing::Test {
   }
 
   Instant now{100ms};
-  Switchboard board{{{QueueId{"duel"}, {}}, {QueueId{"blitz"}, {}}}, {}, ""};
+  lobby::Lobby lobby{{{QueueId{"duel"}, {}}, {QueueId{"blitz"}, {}}}, {}};
+  Switchboard board{lobby, {}};
 };
 
 TEST_F(Lines, OnlyTheDirectReplyCarriesTheRef) {
@@ -97,7 +98,7 @@ TEST_F(Lines, ResumingTakesOverTheTicketsOfAConnectionThatStillLooksOpen) {
 TEST_F(Lines, ShuttingDownEndsEveryTicketAndThenEveryConnection) {
   open(1);
   send(1, join);
-  board.shut_down(now);
+  board.shut_down(now, false);
   open(2);
   EXPECT_THAT(heard_by(1), ElementsAre(Is("queued"), Is("cancelled"), Refused("shutting_down")));
   EXPECT_THAT(heard_by(2), ElementsAre(Refused("shutting_down")));

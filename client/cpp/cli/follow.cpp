@@ -1,3 +1,4 @@
+#include <csignal>
 #include <cstdio>
 #include <tuple>
 #include <utility>
@@ -15,6 +16,8 @@ namespace {
 using proto::Ending;
 using std::chrono::steady_clock;
 
+volatile std::sig_atomic_t interrupted = 0;
+
 // A client that prints what it hears, and can have one request wait for its time.
 class Follower {
  public:
@@ -27,16 +30,17 @@ class Follower {
     later_ = {steady_clock::now() + delay, std::move(request)};
   }
 
+  // On Ctrl-C, so that the server does not keep a place for it. A second Ctrl-C ends the program.
+  void leave_with(proto::Request request) {
+    farewell_ = std::move(request);
+    std::ignore = std::signal(SIGINT, [](int number) {
+      interrupted = 1;
+      std::ignore = std::signal(number, SIG_DFL);
+    });
+  }
+
   Received next() {
-    std::optional<Received> early;
-    if (later_) {
-      early = client_.next(ceil<std::chrono::milliseconds>(later_->first - steady_clock::now()));
-      if (!early) {
-        client_.send(later_->second);
-        later_.reset();
-      }
-    }
-    Received received = early ? *std::move(early) : client_.next();
+    Received received = await_message();
     const bool complaint = !json_ && received.as<proto::Error>() != nullptr;
     fmt::print(complaint ? stderr : stdout, "{}",
                json_ ? received.json + '\n' : describe(received.message));
@@ -45,9 +49,24 @@ class Follower {
   }
 
  private:
+  Received await_message() {
+    while (true) {
+      if (farewell_ && interrupted != 0) {
+        client_.send(*farewell_);
+        farewell_.reset();
+      }
+      if (later_ && later_->first <= steady_clock::now()) {
+        client_.send(later_->second);
+        later_.reset();
+      }
+      if (auto received = client_.next(std::chrono::milliseconds{20})) return *std::move(received);
+    }
+  }
+
   Client client_;
   bool json_;
   std::optional<std::pair<steady_clock::time_point, proto::Request>> later_;
+  std::optional<proto::Request> farewell_;
 };
 
 }  // namespace
@@ -56,6 +75,9 @@ bool join(const Common& common, const proto::Join& request, std::optional<Durati
   Follower follower{common, request};
   for (bool sharing = false, holding = false;;) {
     const Received received = follower.next();
+    if (const auto* queued = received.as<proto::Queued>()) {
+      follower.leave_with(proto::Cancel{queued->ticket});
+    }
     sharing = sharing || received.as<proto::Shared>() != nullptr;
     const auto* held = received.as<proto::Held>();
     if (held != nullptr && !holding && commit_after) {
@@ -72,6 +94,7 @@ bool join(const Common& common, const proto::Join& request, std::optional<Durati
 
 bool offer(const Common& common, const proto::Offer& request, Duration game) {
   Follower follower{common, request};
+  follower.leave_with(proto::Withdraw{request.queue, request.server});
   while (true) {
     const Received received = follower.next();
     if (received.as<proto::Error>() != nullptr) return false;

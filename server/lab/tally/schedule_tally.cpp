@@ -28,7 +28,7 @@ void ScheduleTally::note(const Sighting& sighting) {
 }
 
 policy::Runs ScheduleTally::runs_of(const proto::Queued& queued, const proto::Join& join) const {
-  policy::Runs runs = calendar_.runs(join.booking, queued.time, queued.expires_at);
+  policy::Runs runs = calendar_.runs(join.booking, queued.time, queued.time, queued.expires_at);
   if (!weighted_) {
     for (Run& run : runs) run.weight = policy::unit_weight;
   }

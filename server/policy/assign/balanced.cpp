@@ -93,7 +93,7 @@ std::vector<Balanced::Theft> Balanced::steal(const Usable& usable, std::size_t h
   };
   std::unordered_map<Serial, std::vector<Server>> loot;
   for (auto ready = ready_for(usable);
-       !ready.empty() && held + thefts.size() + 2 <= ready.begin()->size;) {
+       !ready.empty() && held + thefts.size() + 2 <= std::min(ready.begin()->size, alpha_);) {
     const Rich victim = ready.extract(ready.begin()).value();
     const auto [entry, first_time] = loot.try_emplace(victim.ticket);
     std::vector<Server>& left = entry->second;
@@ -163,7 +163,7 @@ bool Balanced::is_available(Server server) const {
   const auto found = servers_.find(server);
   if (found == servers_.end()) return false;
   const auto holder = found->second.holder;
-  return !holder || group(*holder).size() > 1;
+  return !holder || (alpha_ > 1 && group(*holder).size() > 1);
 }
 
 std::size_t Balanced::free_servers(Sort sort) const {

@@ -21,6 +21,8 @@ struct MatchParameters {
   double initial = 50;
   double growth = 10;  // A second.
   std::string age = "older";
+
+  bool operator==(const MatchParameters&) const = default;
 };
 
 std::vector<std::string> match_policy_names();

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <functional>
+
+#include "bide/journal/store.hpp"
+#include "bide/proto/requests.hpp"
+
+namespace bide::journal {
+
+using Arrival = std::function<void(Instant time, const QueueId& queue, const proto::Request&)>;
+
+// The requests that would play the stored past again: joins and offers, and the cancels, commits,
+// releases and withdrawals that followed them. Tickets are renamed, since a trace has one owner.
+// Throws Failure.
+void read_arrivals(Store& store, const Arrival& arrival);
+
+}  // namespace bide::journal

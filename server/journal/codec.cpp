@@ -1,0 +1,116 @@
+#include "bide/journal/codec.hpp"
+
+#include <limits>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "bide/proto/json_reader.hpp"
+#include "bide/proto/json_writer.hpp"
+
+namespace bide::lobby {
+
+using proto::Of;
+
+// An owner's name is built from several ids, and so may be longer than one.
+inline constexpr proto::Bounds owner_name{.id_bytes = 4 * Limits::id_bytes};
+
+template <class Io>
+void fields(Io& io, Of<Io, Admission> m) {
+  io.required("joined", m.joined);
+  io.optional("deadline", m.deadline);
+  io.required("shape", m.shape);
+  io.optional("reach", m.terms.reach);
+  fields(io, m.terms.skill);
+  fields(io, m.terms.placement);
+  fields(io, m.terms.booking);
+  fields(io, m.terms.links);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, TicketRecord> m) {
+  io.required("serial", m.serial);
+  io.required("owner", m.owner, owner_name);
+  io.required("latest", m.latest);
+  io.optional("admission", m.admission);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Game> m) {
+  io.required("owner", m.owner, owner_name);
+  io.required("ticket", m.ticket);
+  io.required("player", m.player);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, ServerRecord> m) {
+  io.required("owner", m.owner, owner_name);
+  fields(io, m.offer);
+  io.optional("running", m.running);
+}
+
+}  // namespace bide::lobby
+
+namespace bide::journal {
+
+template <class Io>
+void fields(Io& io, proto::Of<Io, Epoch> m) {
+  io.required("time", m.clocks.wall);
+  io.required("uptime_s", m.clocks.uptime);
+  io.optional("boot", m.clocks.boot);
+  io.optional("step_s", m.step);
+}
+
+namespace {
+
+template <class... Types>
+void append_typed(std::string& batch, const std::variant<Types...>& line) {
+  proto::JsonWriter writer{std::move(batch)};
+  writer.write(line);
+  batch = std::move(writer).text();
+  batch += '\n';
+}
+
+void read_line(std::string_view line, const LineReader& reader) {
+  proto::JsonReader::parse(line, std::numeric_limits<std::size_t>::max(), [&](auto& json) {
+    if (lobby::Record record; json.read_typed(record)) {
+      reader.record(std::move(record));
+    } else if (std::variant<Epoch> epoch; json.read_typed(epoch)) {
+      reader.epoch(std::get<Epoch>(std::move(epoch)));
+    } else {
+      throw proto::Unreadable(proto::ErrorCode::unknown_type, "a record has an unknown type");
+    }
+  });
+}
+
+}  // namespace
+
+void append_line(std::string& batch, const Epoch& epoch) {
+  append_typed(batch, std::variant<Epoch>{epoch});
+}
+
+void append_line(std::string& batch, const lobby::Record& record) { append_typed(batch, record); }
+
+std::size_t read_lines(Store& store, std::optional<Sequence> from, const LineReader& reader) {
+  std::optional<Sequence> expected = from;
+  std::size_t bytes = 0;
+  store.read(from.value_or(0), [&](const Header& header, std::string_view records) {
+    if (expected && header.sequence != *expected) {
+      damaged(store.name(), fmt::format("batch {} is missing", *expected));
+    }
+    expected = header.sequence + 1;
+    bytes += records.size();
+    try {
+      while (!records.empty()) {
+        const std::string_view line = records.substr(0, records.find('\n'));
+        read_line(line, reader);
+        records.remove_prefix(std::min(line.size() + 1, records.size()));
+      }
+    } catch (const proto::Unreadable& fault) {
+      damaged(store.name(), fmt::format("in batch {}, {}", header.sequence, fault.what()));
+    }
+  });
+  return bytes;
+}
+
+}  // namespace bide::journal

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+
+#include "bide/journal/clocks.hpp"
+#include "bide/journal/store.hpp"
+#include "bide/lobby/record.hpp"
+
+// A batch is JSON Lines. Events are spelt as on the wire, where their names are already fixed.
+namespace bide::journal {
+
+// Raise it with any change that an older release would misread, and keep reading the older ones.
+inline constexpr std::int32_t format_version = 1;
+
+void append_line(std::string& batch, const Epoch& epoch);
+void append_line(std::string& batch, const lobby::Record& record);
+
+struct LineReader {
+  std::function<void(Epoch)> epoch;
+  std::function<void(lobby::Record)> record;
+};
+
+// From the batch `from` on, or with none from the oldest. Gives the bytes read. Throws Failure.
+std::size_t read_lines(Store& store, std::optional<Sequence> from, const LineReader& reader);
+
+}  // namespace bide::journal

@@ -1,0 +1,81 @@
+#include "bide/journal/journal.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "bide/journal/codec.hpp"
+#include "bide/proto/ending.hpp"
+
+namespace bide::journal {
+namespace {
+
+// A snapshot restates this many records for each new one, so it ends however busy the lobby is.
+constexpr std::size_t haste = 4;
+// Between two snapshots come this many times the bytes of one. More would write less in all, and
+// leave more for recovery to read.
+constexpr std::size_t spacing = 2;
+
+}  // namespace
+
+Journal::Journal(Store& store, lobby::Lobby& lobby, const ReadClocks& read_clocks, Pace pace)
+    : store_(store), lobby_(lobby), pace_(pace), epoch_{read_clocks()} {
+  const std::optional<Header> last = store_.last();
+  lobby::State state = last ? recover(*last, read_clocks) : lobby::State{};
+  restored_ = lobby_.restore(epoch_.clocks.wall, std::move(state));
+  append_line(batch_, epoch_);
+  append(epoch_.clocks.wall, false);
+}
+
+lobby::State Journal::recover(const Header& last, const ReadClocks& read_clocks) {
+  lobby::State state;
+  Clocks earlier;
+  const std::size_t bytes =
+      read_lines(store_, last.recover_from,
+                 {.epoch =
+                      [&](Epoch epoch) {
+                        if (epoch.step != Duration{0}) state.shift(epoch.step);
+                        earlier = std::move(epoch.clocks);
+                      },
+                  .record = [&](lobby::Record record) { state.fold(std::move(record)); }});
+
+  for (const auto& [serial, ticket] : state.tickets) {
+    if (ticket.admission || proto::ending_of(ticket.latest) != proto::Ending::none) continue;
+    damaged(store_.name(), "an open ticket has no admission");
+  }
+  last_ = last;
+  bytes_until_snapshot_ -= std::min(bytes, bytes_until_snapshot_);
+  epoch_ = next_epoch(earlier, last.time, read_clocks());
+  state.shift(epoch_.step);
+  return state;
+}
+
+void Journal::commit(Instant now) {
+  if (lobby_.records().empty()) return;
+  if (!snapshot_ && bytes_until_snapshot_ == 0) {
+    snapshot_ = {lobby_.begin_snapshot(), last_.sequence + 1};
+    append_line(batch_, Epoch{epoch_.clocks});
+  }
+  const std::size_t slice = pace_.least_slice + (haste * lobby_.records().size());
+  append(now, snapshot_ && lobby_.proceed(snapshot_->progress, slice));
+}
+
+void Journal::append(Instant now, bool completes_snapshot) {
+  for (const lobby::Record& record : lobby_.records()) append_line(batch_, record);
+  lobby_.records().clear();
+
+  bytes_until_snapshot_ -= std::min(batch_.size(), bytes_until_snapshot_);
+  if (snapshot_) {
+    snapshot_->bytes += batch_.size();
+    if (completes_snapshot) {
+      last_.recover_from = snapshot_->first;
+      bytes_until_snapshot_ = std::max(pace_.least_bytes, spacing * snapshot_->bytes);
+      snapshot_.reset();
+    }
+  }
+  ++last_.sequence;
+  last_.time = now;
+  store_.append(last_, batch_);
+  batch_.clear();
+}
+
+}  // namespace bide::journal

@@ -1,0 +1,69 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <string>
+#include <string_view>
+
+struct sqlite3;
+struct sqlite3_stmt;
+
+// As much of SQLite as the journal uses, with its errors as Failures.
+namespace bide::journal::sqlite {
+
+class Database {
+ public:
+  Database(const std::filesystem::path& path, bool writable);
+
+  [[nodiscard]] const std::string& name() const { return name_; }
+  void run(const std::string& sql);
+  std::int64_t number(const char* sql);
+
+  // Until this is called, closing leaves the files as they are, and does not fold the log in.
+  void tidy_on_close();
+
+ private:
+  friend class Statement;
+  struct Close {
+    void operator()(sqlite3* handle) const;
+  };
+
+  void expect_ok(int result) const;
+
+  std::string name_;
+  std::unique_ptr<sqlite3, Close> handle_;
+};
+
+class Statement {
+ public:
+  Statement(Database& database, const char* sql);
+
+  // Starts it afresh with these parameters. Bytes must stay where they are until the last row.
+  Statement& with(const auto&... parameters) {
+    reset();
+    int index = 0;
+    (bind(++index, parameters), ...);
+    return *this;
+  }
+
+  // False if there are no more rows.
+  bool next();
+  // Columns count from 0. Bytes last until next().
+  [[nodiscard]] std::int64_t number(int column) const;
+  [[nodiscard]] std::string_view bytes(int column) const;
+
+ private:
+  struct Finalise {
+    void operator()(sqlite3_stmt* handle) const;
+  };
+
+  void reset();
+  void bind(int index, std::int64_t number);
+  void bind(int index, std::string_view bytes);
+
+  Database& database_;
+  std::unique_ptr<sqlite3_stmt, Finalise> handle_;
+};
+
+}  // namespace bide::journal::sqlite

@@ -1,0 +1,199 @@
+#include "bide/journal/sqlite_store.hpp"
+
+#include <optional>
+#include <system_error>
+#include <utility>
+
+#include <fmt/core.h>
+#include <zlib.h>
+
+#include "bide/base/check.hpp"
+#include "bide/base/text.hpp"
+#include "bide/journal/codec.hpp"
+#include "bide/journal/folder_lock.hpp"
+#include "bide/journal/sqlite.hpp"
+
+namespace bide::journal {
+namespace {
+
+namespace fs = std::filesystem;
+using sqlite::Statement;
+
+constexpr std::int32_t application_id = 0x62696465;  // "bide"
+constexpr std::size_t trim_every_bytes = std::size_t{256} << 10;
+constexpr Duration trim_every = std::chrono::minutes{1};
+
+std::int64_t column(Sequence sequence) { return static_cast<std::int64_t>(sequence); }
+std::int64_t column(Instant time) { return time.time_since_epoch().count(); }
+
+// SQLite checks the structure of its pages, and not what they hold.
+std::int64_t checksum(const Header& header, std::string_view records) {
+  const std::string head =
+      fmt::format("{} {} {}\n", header.sequence, header.recover_from, column(header.time));
+  uLong sum = 0;
+  for (const std::string_view part : {std::string_view{head}, records}) {
+    sum = crc32_z(sum, reinterpret_cast<const Bytef*>(part.data()), part.size());
+  }
+  return static_cast<std::int64_t>(sum);
+}
+
+// SQLite would take the file for a new one, and delete the log.
+fs::path database_in(const fs::path& folder) {
+  const auto has_bytes = [&](const char* name) {
+    std::error_code absent;
+    return fs::file_size(folder / name, absent) > 0 && !absent;
+  };
+  fs::path path = folder / "journal.db";
+  if (!has_bytes("journal.db") && has_bytes("journal.db-wal")) {
+    damaged(printable(path.string()), "it is empty or missing, and its log is not");
+  }
+  return path;
+}
+
+class SqliteReader : public Store {
+ public:
+  SqliteReader(const fs::path& folder, bool writable) : database_(database_in(folder), writable) {
+    const std::int64_t application = database_.number("PRAGMA application_id");
+    is_blank_ = application == 0 && database_.number("SELECT count(*) FROM sqlite_schema") == 0;
+    if (is_blank_) return;
+    if (application != application_id) {
+      throw Failure(fmt::format("{} is a database, and not a journal of bide's", database_.name()));
+    }
+    const std::int64_t version = database_.number("PRAGMA user_version");
+    if (version > format_version) {
+      throw Failure(
+          fmt::format("the journal {} is in format {}, from a newer bide. This one reads "
+                      "up to format {}, and left it as it is",
+                      database_.name(), version, format_version));
+    }
+  }
+
+  [[nodiscard]] std::string name() const final { return database_.name(); }
+
+  std::optional<Header> last() final {
+    if (is_blank_) return std::nullopt;
+    std::optional<Header> header;
+    read(static_cast<Sequence>(database_.number("SELECT max(sequence) FROM batches")),
+         [&](const Header& found, std::string_view /*records*/) { header = found; });
+    return header;
+  }
+
+  void read(Sequence from, const Reader& reader) final {
+    if (is_blank_) return;
+    Statement rows{database_,
+                   "SELECT sequence, recover_from, time, checksum, records FROM batches "
+                   "WHERE sequence >= ? ORDER BY sequence"};
+    for (rows.with(column(from)); rows.next();) {
+      const Header header{static_cast<Sequence>(rows.number(0)),
+                          static_cast<Sequence>(rows.number(1)), Instant{Duration{rows.number(2)}}};
+      if (rows.number(3) != checksum(header, rows.bytes(4))) {
+        damaged(name(), fmt::format("batch {} does not match its checksum", header.sequence));
+      }
+      reader(header, rows.bytes(4));
+    }
+  }
+
+  void append(const Header& /*header*/, std::string_view /*records*/) override {
+    broken("a store that is only inspected is not written");
+  }
+
+ protected:
+  sqlite::Database database_;
+  bool is_blank_ = false;
+};
+
+class SqliteWriter final : public SqliteReader {
+ public:
+  SqliteWriter(std::unique_ptr<FolderLock> lock, Settings settings)
+      : SqliteReader(settings.folder, true),
+        lock_(std::move(lock)),
+        settings_(std::move(settings)) {
+    Statement faults{database_, "PRAGMA quick_check(1)"};
+    if (faults.next() && faults.bytes(0) != "ok") damaged(name(), printable(faults.bytes(0)));
+
+    const Sequence found = last().value_or(Header{}).sequence;
+    if (const Sequence written = lock_->noted(); found < written) {
+      damaged(name(), fmt::format("it ends at batch {}, and {} were written (to go on without the "
+                                  "rest, delete {})",
+                                  found, written, lock_->name()));
+    }
+  }
+
+  void append(const Header& header, std::string_view records) override {
+    Statement& insert = insert_ ? *insert_ : insert_.emplace(prepare_to_write());
+    insert
+        .with(column(header.sequence), column(header.recover_from), column(header.time),
+              checksum(header, records), records)
+        .next();
+    lock_->note(header.sequence);
+
+    untrimmed_ += records.size();
+    if (untrimmed_ >= trim_every_bytes || header.time >= trimmed_at_ + trim_every) trim(header);
+  }
+
+ private:
+  // Nothing is written until all that recovery needs has been read and found whole.
+  Statement prepare_to_write() {
+    database_.run(
+        fmt::format("PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = {};"
+                    "PRAGMA synchronous = {}",
+                    16 << 20, settings_.fsync ? "FULL" : "NORMAL"));
+    if (std::exchange(is_blank_, false)) {
+      database_.run(fmt::format(
+          "BEGIN; PRAGMA application_id = {}; PRAGMA user_version = {};"
+          "CREATE TABLE batches (sequence INTEGER PRIMARY KEY, recover_from INTEGER NOT NULL,"
+          " time INTEGER NOT NULL, checksum INTEGER NOT NULL, records BLOB NOT NULL); COMMIT",
+          application_id, format_version));
+    }
+    database_.tidy_on_close();
+    return {database_, "INSERT INTO batches VALUES (?, ?, ?, ?, ?)"};
+  }
+
+  // A little at a time, and always more than was added.
+  void trim(const Header& last) {
+    const auto most = static_cast<std::int64_t>(4 * (trim_every_bytes + untrimmed_));
+    untrimmed_ = 0;
+    trimmed_at_ = last.time;
+    const std::int64_t excess =
+        database_.number(
+            "SELECT (page_count - freelist_count) * page_size FROM pragma_page_count,"
+            " pragma_freelist_count, pragma_page_size") -
+        static_cast<std::int64_t>(settings_.retain_bytes);
+
+    std::int64_t through = 0;
+    Statement oldest{database_,
+                     "SELECT sequence, time, length(records) FROM batches WHERE sequence < ? "
+                     "ORDER BY sequence"};
+    oldest.with(column(last.recover_from));
+    for (std::int64_t freed = 0; freed < most && oldest.next(); freed += oldest.number(2)) {
+      if (freed >= excess && oldest.number(1) >= column(last.time - settings_.retain)) break;
+      through = oldest.number(0);
+    }
+    oldest.with();
+    if (through == 0) return;
+    Statement{database_, "DELETE FROM batches WHERE sequence <= ?"}.with(through).next();
+  }
+
+  std::unique_ptr<FolderLock> lock_;
+  Settings settings_;
+  std::optional<Statement> insert_;
+  std::size_t untrimmed_ = 0;
+  Instant trimmed_at_;
+};
+
+}  // namespace
+
+std::unique_ptr<Store> open_sqlite(const Settings& settings, std::string boot) {
+  return std::make_unique<SqliteWriter>(
+      std::make_unique<FolderLock>(settings.folder, std::move(boot)), settings);
+}
+
+std::unique_ptr<Store> inspect_sqlite(const fs::path& folder) {
+  if (std::error_code error; !exists(folder / "journal.db", error) && !error) {
+    throw Failure(fmt::format("there is no journal in {}. Name its folder with --data-dir",
+                              printable(folder.string())));
+  }
+  return std::make_unique<SqliteReader>(folder, false);
+}
+
+}  // namespace bide::journal

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string>
+
+#include "bide/journal/settings.hpp"
+#include "bide/journal/store.hpp"
+
+// The store of one machine: journal.db in a folder. Both throw Failure, and then change nothing.
+namespace bide::journal {
+
+// For a server. `boot` is that of Clocks.
+std::unique_ptr<Store> open_sqlite(const Settings& settings, std::string boot);
+
+// For reading only, which a running server does not mind.
+std::unique_ptr<Store> inspect_sqlite(const std::filesystem::path& folder);
+
+}  // namespace bide::journal

@@ -1,0 +1,78 @@
+#include <utility>
+
+#include "bide/base/check.hpp"
+#include "bide/lobby/lobby.hpp"
+#include "bide/proto/ending.hpp"
+
+namespace bide::lobby {
+
+Lobby::Restored Lobby::restore(Instant now, State state) {
+  ledger_.move_to(now);
+  ledger_.keep_records();
+  Restored restored;
+  for (const auto& [name, server] : state.servers) {
+    if (AssignQueue* fleet = queues_.find_fleet(server.offer.queue)) {
+      fleet->restore_server(server);
+      absences_.begin(server.owner, now + limits_.grace);
+      ++restored.servers;
+    } else {
+      ledger_.keep(proto::Withdrawn{{{now, server.offer.queue}, server.offer.server}});
+      ++restored.homeless[server.offer.queue];
+    }
+  }
+  while (!state.tickets.empty()) {
+    restore(std::move(state.tickets.extract(state.tickets.begin()).mapped()), restored);
+  }
+  ledger_.tickets().forget(now - limits_.remember, limits_.remembered_tickets);
+  return restored;
+}
+
+void Lobby::restore(TicketRecord record, Restored& restored) {
+  proto::Subject subject = proto::subject_of(record.latest);
+  Ticket& ticket = ledger_.tickets().restore({.owner = std::move(record.owner),
+                                              .id = subject.ticket,
+                                              .player = subject.player,
+                                              .serial = record.serial,
+                                              .latest = std::move(record.latest)});
+  if (proto::ending_of(ticket.latest) != proto::Ending::none) {
+    ledger_.tickets().end(ticket, subject.time);
+    return;
+  }
+  if (!record.admission) broken("an open ticket has its admission");
+  auto& [joined, deadline, shape, terms] = *record.admission;
+  ticket.joined = joined;
+
+  Queue* queue = queues_.find(subject.queue);
+  if (queue == nullptr || queue->settings().shape() != shape) {
+    ++restored.homeless[subject.queue];
+    subject.time = ledger_.now();
+    ticket.latest =
+        proto::Cancelled{subject, proto::CancelReason::queue_changed, ledger_.waited(ticket)};
+    ledger_.tickets().end(ticket, ledger_.now());
+    ledger_.restate(ticket);
+    return;
+  }
+  ticket.queue = queue;
+  if (deadline) ledger_.tickets().set_deadline(ticket, *deadline);
+  Ledger::readmit(ticket, std::move(terms));
+  absences_.begin(ticket.owner, ledger_.now() + limits_.grace);
+  ++restored.tickets;
+}
+
+Lobby::Snapshot Lobby::begin_snapshot() const {
+  Snapshot snapshot;
+  for (const auto& [id, fleet] : queues_.fleets()) snapshot.fleets.try_emplace(id);
+  return snapshot;
+}
+
+bool Lobby::proceed(Snapshot& snapshot, std::size_t slice) {
+  std::erase_if(snapshot.fleets, [&](auto& entry) {
+    AssignQueue* fleet = queues_.find_fleet(entry.first);
+    return fleet == nullptr || fleet->restate_servers(snapshot.fleets.at(entry.first), slice);
+  });
+  const auto restate = [this](const Ticket& ticket) { ledger_.restate(ticket); };
+  return snapshot.tickets.proceed(ledger_.tickets().all(), slice, restate) &&
+         snapshot.fleets.empty();
+}
+
+}  // namespace bide::lobby

@@ -1,0 +1,77 @@
+#include "bide/lobby/queue_set.hpp"
+
+#include <fmt/core.h>
+
+#include "bide/base/overloaded.hpp"
+#include "bide/base/text.hpp"
+#include "bide/lobby/schedule_queue.hpp"
+#include "bide/lobby/share_queue.hpp"
+
+namespace bide::lobby {
+namespace {
+
+bool carries_over(const Queue& queue, const Queues& settings) {
+  const auto found = settings.find(queue.id());
+  return found != settings.end() && found->second.shape() == queue.settings().shape();
+}
+
+}  // namespace
+
+std::optional<std::string> QueueSet::objection(const Queues& settings) const {
+  for (const auto& [id, queue] : all_) {
+    if (queue->census().open() == 0 || carries_over(*queue, settings)) continue;
+    return fmt::format(
+        "the queue {} has open tickets ({}), so it cannot go, or change its kind or slot_s. Set "
+        "closed = true in it, and reload again once it is empty",
+        quote(id.str()), queue->census().open());
+  }
+  return std::nullopt;
+}
+
+void QueueSet::configure(const Queues& settings) {
+  std::erase_if(all_, [&](const auto& entry) {
+    if (carries_over(*entry.second, settings)) return false;
+    if (const auto fleet = fleets_.extract(entry.first)) fleet.mapped()->withdraw_everyone();
+    return true;
+  });
+  for (const auto& [id, wanted] : settings) {
+    if (Queue* queue = find(id)) {
+      queue->configure(wanted);
+    } else {
+      all_.emplace(id, make(id, wanted));
+    }
+  }
+}
+
+Queue* QueueSet::find(const QueueId& id) const {
+  const auto found = all_.find(id);
+  return found == all_.end() ? nullptr : found->second.get();
+}
+
+AssignQueue* QueueSet::find_fleet(const QueueId& id) const {
+  const auto found = fleets_.find(id);
+  return found == fleets_.end() ? nullptr : found->second;
+}
+
+std::unique_ptr<Queue> QueueSet::make(const QueueId& id, const QueueSettings& settings) {
+  using Made = std::unique_ptr<Queue>;
+  const Overloaded of_kind{
+      [&](const MatchSettings&) -> Made {
+        return std::make_unique<MatchQueue>(id, settings, ledger_, seekers_);
+      },
+      [&](const AssignSettings&) -> Made {
+        auto queue = std::make_unique<AssignQueue>(id, settings, limits_, ledger_);
+        fleets_.emplace(id, queue.get());
+        return queue;
+      },
+      [&](const ScheduleSettings&) -> Made {
+        return std::make_unique<ScheduleQueue>(id, settings, ledger_);
+      },
+      [&](const ShareSettings&) -> Made {
+        return std::make_unique<ShareQueue>(id, settings, ledger_);
+      },
+  };
+  return std::visit(of_kind, settings.rules);
+}
+
+}  // namespace bide::lobby

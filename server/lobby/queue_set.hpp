@@ -1,0 +1,42 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "bide/base/limits.hpp"
+#include "bide/lobby/assign_queue.hpp"
+#include "bide/lobby/ledger.hpp"
+#include "bide/lobby/match_queue.hpp"
+
+namespace bide::lobby {
+
+// A lobby's queues, by name, as the configuration last had them.
+class QueueSet {
+ public:
+  QueueSet(const Limits& limits, Ledger& ledger) : limits_(limits), ledger_(ledger) {}
+
+  // Which open tickets would have no place under these settings, if any.
+  [[nodiscard]] std::optional<std::string> objection(const Queues& settings) const;
+  // For settings with no objection. The servers of a queue that goes are withdrawn.
+  void configure(const Queues& settings);
+
+  [[nodiscard]] const std::map<QueueId, std::unique_ptr<Queue>>& all() const { return all_; }
+  [[nodiscard]] const std::map<QueueId, AssignQueue*>& fleets() const { return fleets_; }
+
+  // Null if there is none of that name.
+  [[nodiscard]] Queue* find(const QueueId& id) const;
+  [[nodiscard]] AssignQueue* find_fleet(const QueueId& id) const;
+
+ private:
+  std::unique_ptr<Queue> make(const QueueId& id, const QueueSettings& settings);
+
+  const Limits& limits_;
+  Ledger& ledger_;
+  Seekers seekers_;
+  std::map<QueueId, std::unique_ptr<Queue>> all_;
+  std::map<QueueId, AssignQueue*> fleets_;
+};
+
+}  // namespace bide::lobby

@@ -1,0 +1,136 @@
+#include "bide/journal/journal.hpp"
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include <gmock/gmock.h>
+
+#include "bide/journal/arrivals.hpp"
+#include "bide/proto/codec.hpp"
+#include "journal/memory_store.hpp"
+
+namespace bide::journal {
+namespace {
+
+using namespace std::chrono_literals;
+using testing::AllOf;
+using testing::Each;
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::ThrowsMessage;
+
+const QueueId duel{"duel"};
+const lobby::Caller backend{lobby::OwnerId{"backend"}, {}, lobby::Roles::all()};
+
+class Journalled : public testing::Test {
+ protected:
+  Journalled() { start(); }
+
+  void start() {
+    journal.reset();
+    lobby.emplace(lobby::Queues{{duel, {}}}, Limits{.remember = 1s, .grace = 24h});
+    journal.emplace(store, *lobby, [this] { return clocks; }, Pace{10'000, 4});
+    now = journal->epoch().clocks.wall;
+  }
+
+  void pass(Duration time) {
+    now += time;
+    clocks.wall += time;
+    clocks.uptime += time;
+  }
+
+  void send(lobby::Command command) {
+    lobby->apply(now, backend, std::move(command));
+    journal->commit(now);
+  }
+
+  void join(const std::string& name, double rating = 0, Duration timeout = {}) {
+    send(proto::Join{duel, TicketId{name}, PlayerId{name}, timeout, {rating}});
+  }
+
+  Duration wait_on_cancelling(const std::string& name) {
+    send(proto::Cancel{TicketId{name}});
+    return std::get<proto::Cancelled>(lobby->notices().back().message).waited;
+  }
+
+  [[nodiscard]] std::size_t stored_bytes() const {
+    std::size_t bytes = 0;
+    for (const auto& [header, records] : store.batches) bytes += records.size();
+    return bytes;
+  }
+
+  MemoryStore store;
+  Clocks clocks{Instant{500'000h}, 1h, "boot"};
+  Instant now;
+  std::optional<lobby::Lobby> lobby;
+  std::optional<Journal> journal;
+};
+
+TEST_F(Journalled, WhatRecoveryReadsIsBoundedByWhatIsOpen) {
+  join("patient", 1e9);
+  std::size_t most = 0;
+  for (int i = 0; i < 5000; ++i) {
+    pass(1s);
+    join(std::to_string(i));
+    wait_on_cancelling(std::to_string(i));
+    most = std::max(most, stored_bytes());
+  }
+  EXPECT_LT(most, 30'000U);
+  start();
+  EXPECT_EQ(journal->restored().tickets, 1U);
+  EXPECT_EQ(wait_on_cancelling("patient"), 5000s + 1us);
+}
+
+TEST_F(Journalled, AStepOfTheWallClockChangesNoWait) {
+  std::vector<double> waits;
+  for (const Duration step : std::vector<Duration>{0s, 3h, -3h, -20s, 5s}) {
+    const std::string name = std::to_string(step.count());
+    join(name, 0, 1min);
+    pass(10s);
+    clocks.wall += step;
+    start();
+    pass(5s);
+    start();
+    waits.push_back(to_seconds(wait_on_cancelling(name)));
+  }
+  EXPECT_THAT(waits, Each(testing::DoubleNear(15, 1e-5)));
+}
+
+TEST_F(Journalled, AcrossARebootTheWallClockTellsTheDowntimeUnlessItIsBehind) {
+  join("ann", 0);
+  join("bob", 1e9);
+  clocks = {clocks.wall + 1min, 2s, "second boot"};
+  start();
+  EXPECT_EQ(wait_on_cancelling("ann"), 1min);
+  clocks = {Instant{1h}, 2s, "third boot"};
+  start();
+  EXPECT_EQ(wait_on_cancelling("bob"), 1min + 1us);
+}
+
+TEST_F(Journalled, ARecordThatCannotBeReadIsAnErrorAndNothingIsAdded) {
+  join("ann");
+  store.batches.back().second += R"({"type":"ticket","serial":9})";
+  EXPECT_THAT([&] { start(); },
+              ThrowsMessage<Failure>(AllOf(HasSubstr("in batch 2"), HasSubstr("owner"))));
+  EXPECT_EQ(store.batches.size(), 2U);
+}
+
+TEST_F(Journalled, ArrivalsComeOnceEachWhateverSnapshotsRepeat) {
+  join("patient", 1e9, 1h);
+  for (int i = 0; i < 500; ++i) {
+    pass(1s);
+    join(std::to_string(i));
+    wait_on_cancelling(std::to_string(i));
+  }
+  std::vector<std::string> patient;
+  read_arrivals(store, [&](Instant time, const QueueId& /*queue*/, const proto::Request& request) {
+    const std::string line = proto::encode(time, request);
+    if (line.find("patient") != std::string::npos) patient.push_back(line);
+  });
+  EXPECT_THAT(patient,
+              ElementsAre(AllOf(HasSubstr("1800000000"), HasSubstr(R"("timeout_s":3600)"))));
+}
+
+}  // namespace
+}  // namespace bide::journal

@@ -1,0 +1,78 @@
+// What every store must do.
+#include <memory>
+#include <string>
+#include <vector>
+
+#include <gmock/gmock.h>
+
+#include "bide/journal/sqlite_store.hpp"
+#include "journal/folder.hpp"
+#include "journal/memory_store.hpp"
+
+namespace bide::journal {
+namespace {
+
+using namespace std::chrono_literals;
+using namespace std::string_literals;
+using testing::ElementsAre;
+using testing::IsEmpty;
+
+struct InMemory {
+  Store& reopen() { return store; }
+  MemoryStore store;
+};
+
+struct InSqlite {
+  Store& reopen() {
+    store.reset();
+    store = open_sqlite({.folder = folder.path(), .retain = 0s, .retain_bytes = 0}, "boot");
+    return *store;
+  }
+  Folder folder;
+  std::unique_ptr<Store> store;
+};
+
+template <class Place>
+class AnyStore : public testing::Test {
+ protected:
+  std::vector<std::string> read(Sequence from) {
+    std::vector<std::string> batches;
+    place.reopen().read(from, [&](const Header& /*header*/, std::string_view bytes) {
+      batches.emplace_back(bytes);
+    });
+    return batches;
+  }
+
+  Place place;
+};
+
+using Places = testing::Types<InMemory, InSqlite>;
+TYPED_TEST_SUITE(AnyStore, Places);
+
+TYPED_TEST(AnyStore, BeginsEmpty) {
+  EXPECT_FALSE(this->place.reopen().last());
+  EXPECT_THAT(this->read(0), IsEmpty());
+}
+
+TYPED_TEST(AnyStore, GivesBackAnyBytesInOrder) {
+  const std::string odd = "'); DROP TABLE batches; --\0\xff"s;
+  const std::string large(3'000'000, 'x');
+  this->place.reopen().append({1}, "first");
+  this->place.reopen().append({2}, odd);
+  this->place.reopen().append({3, 1, Instant{7us}}, large);
+  EXPECT_TRUE(this->read(2) == (std::vector{odd, large}));
+  const Header last = this->place.reopen().last().value();
+  EXPECT_EQ(last.sequence, 3U);
+  EXPECT_EQ(last.time, Instant{7us});
+}
+
+TYPED_TEST(AnyStore, DiscardsOnlyWhatRecoveryDoesNotNeed) {
+  Store& store = this->place.reopen();
+  store.append({1, 1, Instant{1h}}, "a");
+  store.append({2, 1, Instant{2h}}, "b");
+  store.append({3, 2, Instant{3h}}, "c");
+  EXPECT_THAT(this->read(0), ElementsAre("b", "c"));
+}
+
+}  // namespace
+}  // namespace bide::journal

@@ -1,0 +1,70 @@
+#include "lobby/every_kind.hpp"
+
+namespace bide::lobby {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::Optional;
+using Reload = EveryKind;
+
+TEST_F(Reload, TicketsGoOnUnderTheNewRuleWithTheirWaits) {
+  at(0s).join("ann", 1500).join("bob", 2500);
+  rules<MatchSettings>("duel").wait_cost = 25;
+  at(5s);
+  EXPECT_EQ(reload(), std::nullopt);
+  at(1h).decide();
+  EXPECT_THAT(decisions(), ElementsAre(Is("matched", R"("time":20,)", R"("waiting":1000)")));
+}
+
+TEST_F(Reload, WhatTheNewRuleWouldHaveDoneEarlierIsDoneNow) {
+  at(0s).join("ann", 1500).join("bob", 2500);
+  rules<MatchSettings>("duel").wait_cost = 500;
+  at(5s);
+  reload();
+  decide();
+  EXPECT_THAT(decisions(), ElementsAre(Is("matched", R"("time":5,)")));
+}
+
+TEST_F(Reload, AQueueIsClosedAndEmptiedBeforeItCanGo) {
+  join("ann", 1500);
+  const Queues before = queues;
+  queues.erase(QueueId{"duel"});
+  queues.erase(QueueId{"blitz"});
+  const Queues after = queues;
+  EXPECT_THAT(reload(), Optional(HasSubstr(R"("duel" has open tickets (1))")));
+  EXPECT_EQ(lobby().settings().size(), before.size());
+
+  (queues = before).at(QueueId{"duel"}).closed = true;
+  reload();
+  join("bob", 1500).cancel("ann");
+  queues = after;
+  EXPECT_EQ(reload(), std::nullopt);
+  join("bob", 1500);
+  EXPECT_THAT(heard_by("bob"), ElementsAre(Refused("queue_closed"), Refused("unknown_queue")));
+  EXPECT_THAT(status_of("ann"), Is("status", "cancelled"));
+}
+
+TEST_F(Reload, SlotsAreNotRenumberedUnderABooking) {
+  enter("ann", "stage", R"("slots":[5])");
+  rules<ScheduleSettings>("stage").slot = 1s;
+  EXPECT_THAT(reload(), Optional(HasSubstr("slot_s")));
+}
+
+TEST_F(Reload, AWiderStageSeatsThoseWhoBookedBefore) {
+  for (const char* who : {"ann", "bob"}) enter(who, "stage", R"("slots":[1])");
+  rules<ScheduleSettings>("stage").capacity = 2;
+  reload();
+  at(1h).decide();
+  EXPECT_THAT(decisions(), ElementsAre(Is("scheduled"), Is("scheduled", R"("seat":1)")));
+}
+
+TEST_F(Reload, TheServersOfAFleetThatGoesAreTold) {
+  offer("a");
+  queues.erase(QueueId{"fleet"});
+  reload();
+  EXPECT_THAT(heard_by("a"), ElementsAre(Is("offered"), Is("withdrawn")));
+}
+
+}  // namespace
+}  // namespace bide::lobby

@@ -1,0 +1,71 @@
+#include "lobby/every_kind.hpp"
+
+namespace bide::lobby {
+namespace {
+
+using testing::ElementsAre;
+using testing::IsEmpty;
+using Restart = EveryKind;
+
+TEST_F(Restart, EveryoneIsAwayWithAFullGraceAndTheDowntimeCountsAsWaiting) {
+  at(0s).join("ann", 1500).join("bob", 1600).join("cat", 1500, "blitz");
+  at(1h).restart();
+  at(1h + 29s).resume("ann").decide();
+  EXPECT_THAT(decisions(), IsEmpty());
+  resume("bob");
+  at(2h).decide();
+  EXPECT_THAT(decisions(), ElementsAre(Is("matched", R"("waited_s":3629)"),
+                                       Is("cancelled", R"("time":3630,)", "cat")));
+}
+
+TEST_F(Restart, ARetryGetsTheMatchThatWasMadeBefore) {
+  at(0s).join("ann", 1500).join("bob", 1500).decide();
+  const std::string matched = heard_by("ann").back();
+  at(1s).restart().restart().join("ann", 1500);
+  EXPECT_THAT(heard_by("ann"), ElementsAre(matched));
+}
+
+TEST_F(Restart, AnIdThatWasUsedTwiceNamesTheLaterTicket) {
+  at(0s).join("ann", 1500).cancel("ann");
+  at(1h).join("ann", 1700).restart();
+  EXPECT_THAT(status_of("ann"), Is("status", R"([{"type":"queued")", R"("rating":1700}])"));
+}
+
+TEST_F(Restart, GroupsAndGamesStandAsTheyDid) {
+  for (const char* server : {"a", "b", "c"}) offer(server);
+  enter("ann", "fleet", R"("servers":["a"])");
+  send("ann", proto::Commit{TicketId{"ann"}});
+  enter("bob", "fleet");
+  at(1s).restart();
+  for (const char* who : {"a", "b", "c", "bob"}) resume(who);
+  enter("cat", "fleet", R"("servers":["a","b"])");
+  at(10s).decide();
+  EXPECT_THAT(status_of("a"), Is("status", R"("type":"run")", "ann"));
+  EXPECT_THAT(heard_by("cat").back(), Is("held", R"(["b"])"));
+  EXPECT_THAT(heard_by("bob").back(), Is("assigned", R"("time":10,)", R"("server":"c")"));
+}
+
+TEST_F(Restart, BookingsAndSharesAreThere) {
+  rules<ScheduleSettings>("stage").policy = "wlmm";
+  enter("ann", "stage", R"("within_s":25,"after_s":15,"weight":3)");
+  enter("a", "relay");
+  enter("b", "relay");
+  enter("x", "relay", R"("neighbours":["a","b"])");
+  at(12s).restart().resume("ann").resume("a");
+  enter("y", "relay", R"("neighbours":["a"])");
+  at(20s).decide();
+  EXPECT_THAT(heard_by("ann"), ElementsAre(Is("scheduled", R"("slot":2,)", R"("weight":3,)")));
+  EXPECT_THAT(status_of("a"), Is("status", R"({"x":0.5,"y":0.5})"));
+}
+
+TEST_F(Restart, ATicketWhoseQueueIsGoneIsToldSoAndStaysEnded) {
+  join("ann", 1500);
+  auto duel = queues.extract(QueueId{"duel"});
+  at(1s).restart();
+  queues.insert(std::move(duel));
+  at(2s).restart();
+  EXPECT_THAT(status_of("ann"), Is("status", R"("time":1,)", "queue_changed"));
+}
+
+}  // namespace
+}  // namespace bide::lobby
