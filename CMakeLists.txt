@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(bide VERSION 0.1.0 DESCRIPTION "A matchmaker that knows when to wait" LANGUAGES CXX)
 
 option(BIDE_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(BIDE_FUZZ "Link the fuzz targets with libFuzzer, which takes Clang" OFF)
 option(BIDE_WERROR "Treat warnings as errors" OFF)
 
 set(CMAKE_CXX_STANDARD 20)

@@ -27,6 +27,9 @@ bide_tests(lab bide::lab)
 bide_tests(net bide::net)
 bide_tests(client bide::client_cli bide::net)
 
+add_subdirectory(fuzz)
+add_subdirectory(sim)
+bide_tests(sim bide_sim)
 
 file(GLOB benchmarks CONFIGURE_DEPENDS bench/*_bench.cpp)
 add_executable(bide-bench ${benchmarks})

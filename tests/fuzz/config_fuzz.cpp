@@ -1,0 +1,34 @@
+// Any file is either settings that a lobby can run on, or refused with a message that can be
+// printed.
+#include <cstdint>
+#include <string>
+
+#include "bide/base/check.hpp"
+#include "bide/base/input_error.hpp"
+#include "bide/base/text.hpp"
+#include "bide/base/text_file.hpp"
+#include "bide/config/config.hpp"
+#include "bide/lobby/lobby.hpp"
+
+// NOLINTNEXTLINE(readability-identifier-naming): libFuzzer chose the name.
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace bide;
+  try {
+    const config::Config read = config::parse(decode_text({data, data + size}, "f"), "f");
+    lobby::Lobby lobby{read.queues, read.limits};
+    const Instant now{std::chrono::years{60}};
+    for (const auto& [queue, settings] : read.queues) {
+      for (const std::string name : {"a", "b"}) {
+        lobby.apply(now, {lobby::OwnerId{name}, PlayerId{name}, lobby::Roles::all()},
+                    proto::Join{.queue = queue,
+                                .skill = {name == "a" ? 1e9 : -1e9},
+                                .booking = {.within = settings.timeout},
+                                .links = {NodeId{name}, {NodeId{"a"}}}});
+      }
+    }
+    lobby.advance(now + std::chrono::years{60});
+  } catch (const InputError& error) {
+    check(!find_invalid_utf8(error.what()), "an error is text");
+  }
+  return 0;
+}

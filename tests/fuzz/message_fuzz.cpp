@@ -1,0 +1,73 @@
+// Each line is a frame, a second after the last. Whatever the reader lets through is obeyed, so the
+// lobby must bear it, a client must be able to read the replies, and the journal must give it back.
+#include <algorithm>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "bide/base/check.hpp"
+#include "bide/journal/journal.hpp"
+#include "bide/proto/codec.hpp"
+#include "journal/memory_store.hpp"
+
+namespace bide {
+namespace {
+
+using namespace std::chrono_literals;
+
+void expect_readable(const proto::Message& message, const proto::Ref& ref) {
+  check(proto::decode_message(proto::encode(message, {.ref = ref})).has_value(),
+        "a client can read what the server says");
+}
+
+struct Run {
+  Run(journal::Store& store, Instant now)
+      : journal(store, lobby, [now] { return journal::Clocks{now}; }) {}
+
+  void receive(Instant now, std::string_view frame) {
+    const auto [result, ref] = proto::decode_request(frame);
+    if (const auto* error = std::get_if<proto::Error>(&result)) {
+      expect_readable(*error, ref);
+      return;
+    }
+    std::visit(
+        [&]<class Type>(const Type& request) {
+          if constexpr (std::convertible_to<Type, lobby::Command>)
+            lobby.apply(now, caller, request);
+        },
+        std::get<proto::Request>(result));
+    journal.commit(now);
+    for (const lobby::Notice& notice : lobby.notices()) expect_readable(notice.message, ref);
+    lobby.notices().clear();
+  }
+
+  lobby::Caller caller{lobby::OwnerId{"owner"}, PlayerId{"player"}, lobby::Roles::all()};
+  lobby::Lobby lobby{{{QueueId{"duel"}, {}},
+                      {QueueId{"fleet"}, {lobby::AssignSettings{.hold = 3s}}},
+                      {QueueId{"stage"}, {lobby::ScheduleSettings{"phi"}}},
+                      {QueueId{"relay"}, {lobby::ShareSettings{}}}},
+                     {}};
+  journal::Journal journal;
+};
+
+void play(std::string_view frames) {
+  journal::MemoryStore store;
+  Instant now;
+  for (Run first{store, now}; !frames.empty(); now += 1s) {
+    const std::string_view frame = frames.substr(0, frames.find('\n'));
+    first.receive(now, frame);
+    frames.remove_prefix(std::min(frame.size() + 1, frames.size()));
+  }
+  Run second{store, now};
+  second.lobby.apply(now + 1s, second.caller, lobby::Reconnect{});
+  second.receive(now + 1000h, R"({"type":"status"})");
+}
+
+}  // namespace
+}  // namespace bide
+
+// NOLINTNEXTLINE(readability-identifier-naming): libFuzzer chose the name.
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  bide::play({reinterpret_cast<const char*>(data), size});
+  return 0;
+}

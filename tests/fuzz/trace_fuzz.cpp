@@ -1,0 +1,22 @@
+// Any file is either a trace in order of time, or refused with a message that can be printed.
+#include <algorithm>
+#include <cstdint>
+#include <string>
+
+#include "bide/base/check.hpp"
+#include "bide/base/input_error.hpp"
+#include "bide/base/text.hpp"
+#include "bide/base/text_file.hpp"
+#include "bide/trace/trace.hpp"
+
+// NOLINTNEXTLINE(readability-identifier-naming): libFuzzer chose the name.
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+  using namespace bide;
+  try {
+    const trace::Trace read = trace::parse(decode_text({data, data + size}, "f"), "f");
+    check(std::ranges::is_sorted(read.entries, {}, &trace::Entry::time), "a trace is in order");
+  } catch (const InputError& error) {
+    check(!find_invalid_utf8(error.what()), "an error is text");
+  }
+  return 0;
+}

@@ -1,0 +1,257 @@
+#include "sim/auditor.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <ranges>
+
+#include <fmt/core.h>
+
+#include "bide/base/overloaded.hpp"
+#include "bide/proto/codec.hpp"
+#include "bide/proto/ending.hpp"
+#include "bide/proto/names.hpp"
+
+namespace bide::sim {
+
+using namespace std::chrono_literals;
+using proto::Ending;
+
+void Auditor::require(bool holds, const char* promise, const proto::Message& evidence) {
+  if (!holds) throw Violation(fmt::format("broken: {}\n{}", promise, proto::encode(evidence)));
+}
+
+void Auditor::sent(Instant now, ClientIndex client, const proto::Request& request) {
+  const Overloaded note{
+      [&](const proto::Join& join) {
+        const Ticket fresh{.client = client, .join = join, .rivals_before = rivals_of(join)};
+        tickets_.try_emplace(join.ticket, fresh).first->second.rivals_before += 2;
+        ++joins_by_name_[{join.queue, join.player.str()}];
+        ++joins_by_name_[{join.queue, join.links.node.str()}];
+      },
+      [&](const proto::Cancel& cancel) {
+        Ticket& ticket = tickets_.at(cancel.ticket);
+        ticket.cancel_sent = ticket.cancel_sent || ticket.client == client;
+      },
+      [&](const proto::Release& release) { tickets_.at(release.ticket).release_sent = true; },
+      [&](const proto::Withdraw& withdraw) { servers_[withdraw.server].doubted = now; },
+      [&](const proto::Offer& offer) {
+        Server& server = servers_[offer.server];
+        const auto is_away = [&](ClientIndex other) { return absence_at(other, now + 1us); };
+        if (std::ranges::any_of(server.claimants, is_away)) server.doubted = now;
+        server.claimants.insert(client);
+      },
+      [](const auto& /*request*/) {},
+  };
+  std::visit(note, request);
+}
+
+std::size_t Auditor::rivals_of(const proto::Join& join) const {
+  std::size_t joins = 0;
+  for (const std::string& name : {join.player.str(), join.links.node.str()}) {
+    const auto found = joins_by_name_.find({join.queue, name});
+    if (found != joins_by_name_.end()) joins += found->second;
+  }
+  return joins;
+}
+
+void Auditor::left(Instant now, ClientIndex client) {
+  auto& absences = absences_[client];
+  if (absences.empty() || absences.back().until <= now) absences.push_back({now});
+}
+
+void Auditor::returned(Instant now, ClientIndex client) {
+  auto& absences = absences_[client];
+  if (absences.empty() || absences.back().until <= now) return;
+  absences.back().until = now;
+  if (now - absences.back().from < grace_) return;
+  for (auto& [id, server] : servers_) {
+    if (server.claimants.contains(client)) server.doubted = now;
+  }
+}
+
+const Auditor::Absence* Auditor::absence_at(ClientIndex client, Instant time) const {
+  const auto absences = absences_.find(client);
+  if (absences == absences_.end()) return nullptr;
+  const auto found = std::ranges::lower_bound(absences->second, time, {}, &Absence::until);
+  return found != absences->second.end() && found->from < time ? &*found : nullptr;
+}
+
+// A request takes effect a little after it was sent.
+bool Auditor::doubted_since(const Server& server, Instant time) {
+  return server.doubted && *server.doubted >= time - 1s;
+}
+
+void Auditor::heard(Instant now, ClientIndex client, const proto::Message& message,
+                    const proto::Envelope& envelope) {
+  std::visit(
+      [&]<class Type>(const Type& heard) {
+        if constexpr (std::same_as<Type, proto::Welcome>) {
+          read_status(now, client, heard.status);
+        } else if constexpr (std::same_as<Type, proto::Status>) {
+          read_status(now, client, heard);
+        } else if constexpr (std::derived_from<Type, proto::ServerEvent>) {
+          read_duty(message);
+        } else if constexpr (std::convertible_to<Type, proto::Event>) {
+          read_event(message, envelope.topic ? std::nullopt : std::optional{client});
+        } else if constexpr (std::same_as<Type, proto::Error>) {
+          ++seen_[fmt::format("error {}", proto::name_of(heard.code))];
+        }
+      },
+      message);
+}
+
+void Auditor::read_status(Instant now, ClientIndex client, const proto::Status& status) {
+  std::set<TicketId> missing = std::exchange(owed_[client], {});
+  for (const proto::Event& event : status.tickets) {
+    missing.erase(proto::subject_of(event).ticket);
+    read_event(proto::to_message(event), client);
+  }
+  for (const TicketId& id : missing) {
+    const Ticket& ticket = tickets_.at(id);
+    if (!ticket.ending.empty() && ticket.ended + remember_ <= now) continue;
+    throw Violation(fmt::format("broken: an acknowledged ticket is not lost\n{}\n{}",
+                                proto::encode(ticket.join), ticket.ending));
+  }
+}
+
+void Auditor::read_duty(const proto::Message& message) {
+  if (const auto* offered = std::get_if<proto::Offered>(&message)) {
+    servers_[offered->server].acknowledged = true;
+  } else if (const auto* run = std::get_if<proto::Run>(&message)) {
+    servers_[run->server].running = run->ticket;
+  }
+}
+
+void Auditor::read_event(const proto::Message& message, std::optional<ClientIndex> owner) {
+  const proto::Subject& subject = *proto::subject_of(message);
+  if (const auto* matched = std::get_if<proto::Matched>(&message)) read_match(*matched);
+  if (subject.ticket.empty()) return;
+
+  const auto found = tickets_.find(subject.ticket);
+  require(found != tickets_.end(), "a ticket was asked for", message);
+  Ticket& ticket = found->second;
+  require(subject.queue == ticket.join.queue && subject.player == ticket.join.player,
+          "a ticket is as it was asked for", message);
+  require(owner.value_or(ticket.client) == ticket.client, "only its owner hears of it", message);
+  owed_[ticket.client].insert(subject.ticket);
+
+  if (proto::ending_of(message) != Ending::none) {
+    read_ending(ticket, message);
+    ticket.owner_knows_end = ticket.owner_knows_end || owner;
+    return;
+  }
+  if (!owner) return;
+  require(!ticket.owner_knows_end, "a ticket that has ended stays so", message);
+  if (const auto* queued = std::get_if<proto::Queued>(&message)) {
+    require(ticket.joined.value_or(queued->time) == queued->time && !ticket.has_held,
+            "a ticket is queued once", message);
+    if (!ticket.joined) ++seen_["queued"];
+    ticket.joined = queued->time;
+    ticket.expires = queued->expires_at;
+  } else if (const auto* held = std::get_if<proto::Held>(&message)) {
+    const auto& named = ticket.join.placement.servers;
+    for (const ServerId& server : held->servers) {
+      require(!named || std::ranges::count(*named, server) > 0, "it holds what it can use",
+              message);
+    }
+    if (!std::exchange(ticket.has_held, true)) ++seen_["held"];
+  } else if (const auto* shared = std::get_if<proto::Shared>(&message)) {
+    if (shared->time != ticket.joined) return;
+    ticket.first_shares = shared->shares;
+    ++seen_["shared"];
+  }
+}
+
+void Auditor::read_ending(Ticket& ticket, const proto::Message& message) {
+  std::string ending = proto::encode(message);
+  if (!ticket.ending.empty()) {
+    if (ending == ticket.ending) return;
+    throw Violation(fmt::format("broken: a ticket ends one way\n{}\n{}", ticket.ending, ending));
+  }
+  ticket.ending = std::move(ending);
+  ticket.ended = proto::subject_of(message)->time;
+
+  const auto* matched = std::get_if<proto::Matched>(&message);
+  require(ticket.match == (matched != nullptr ? matched->match->id : MatchId{}),
+          "a ticket in a match ends with that match", message);
+  if (proto::ending_of(message) == Ending::served) {
+    const Absence* absence = absence_at(ticket.client, ticket.ended);
+    require(absence == nullptr || absence->until == ticket.ended, "nobody is served while away",
+            message);
+  }
+  if (std::holds_alternative<proto::Expired>(message) && ticket.joined) {
+    require(ticket.expires && ticket.ended >= ticket.expires, "it expires when it said", message);
+  }
+  std::visit(
+      [&](const auto& end) {
+        if constexpr (requires { end.waited; }) {
+          require(!ticket.joined || end.waited == end.time - *ticket.joined,
+                  "a wait runs from the join", message);
+        }
+        if constexpr (requires { check(ticket, end); }) check(ticket, end);
+        std::string kind{end.type};
+        if constexpr (requires { end.reason; }) (kind += ' ') += proto::name_of(end.reason);
+        ++seen_[kind];
+      },
+      message);
+}
+
+void Auditor::read_match(const proto::Matched& matched) {
+  const proto::Message whole = proto::Matched{{matched.time, matched.queue}, matched.match};
+  const std::string text = proto::encode(whole);
+  const auto [known, is_new] = matches_.try_emplace(matched.match->id, text);
+  require(known->second == text, "everyone hears the same match", whole);
+  if (!is_new) return;
+
+  std::vector<double> ratings;
+  for (const proto::Seat& seat : std::views::join(matched.match->teams)) {
+    Ticket& ticket = tickets_.at(seat.ticket);
+    require(ticket.match.empty() && ticket.ending.empty(), "a ticket is in one match", whole);
+    ticket.match = matched.match->id;
+    owed_[ticket.client].insert(seat.ticket);
+    ratings.push_back(ticket.join.skill.rating.value());
+
+    const Instant joined = matched.time - seat.waited;
+    require(ticket.joined.value_or(joined) == joined, "a wait runs from the join", whole);
+    auto& waits = waits_[seat.player];
+    const auto next = waits.lower_bound(joined);
+    require(next == waits.end() || next->second > matched.time, "a player is in one match", whole);
+    waits.emplace(matched.time, joined);
+  }
+  require(ratings.size() == 2 && matched.match->cost.distance == std::abs(ratings[0] - ratings[1]),
+          "a match costs its gap", whole);
+}
+
+void Auditor::check(const Ticket& ticket, const proto::Cancelled& cancelled) {
+  if (cancelled.reason == proto::CancelReason::requested) {
+    require(ticket.cancel_sent, "only its owner cancels a ticket", cancelled);
+  } else if (cancelled.reason == proto::CancelReason::disconnected) {
+    const Absence* absence = absence_at(ticket.client, cancelled.time);
+    require((absence != nullptr && cancelled.time >= absence->from + grace_) ||
+                rivals_of(ticket.join) > ticket.rivals_before,
+            "a ticket is kept for the whole grace, unless a new one takes its place", cancelled);
+  }
+}
+
+void Auditor::check(const Ticket& /*ticket*/, const proto::Assigned& assigned) {
+  Server& server = servers_[assigned.server];
+  const auto is_over = [&](const auto& game) {
+    return tickets_.at(game->second).release_sent || doubted_since(server, game->first);
+  };
+  const auto [game, is_new] = server.games.emplace(assigned.time, assigned.ticket);
+  const bool follows = is_new ? game == server.games.begin() || is_over(std::prev(game))
+                              : is_over(game) || doubted_since(server, assigned.time);
+  require(follows && (std::next(game) == server.games.end() || is_over(game)),
+          "a server runs one game at a time", assigned);
+}
+
+void Auditor::check(const Ticket& ticket, const proto::Scheduled& scheduled) {
+  require(seats_.emplace(scheduled.queue, scheduled.slot, scheduled.seat).second,
+          "a seat is given once", scheduled);
+  const proto::Booking& booking = ticket.join.booking;
+  require(booking.within ? scheduled.waited <= booking.within && scheduled.waited >= booking.after
+                         : std::ranges::count(booking.slots, scheduled.slot) > 0,
+          "a ticket gets a slot that it asked for", scheduled);
+}
+
+}  // namespace bide::sim

@@ -1,0 +1,59 @@
+#include "sim/server_process.hpp"
+
+#include <chrono>
+#include <csignal>
+#include <stdexcept>
+#include <thread>
+
+#include <fcntl.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "bide/base/check.hpp"
+#include "bide/base/text_file.hpp"
+
+namespace bide::sim {
+
+ServerProcess::ServerProcess(const std::string& program, const std::filesystem::path& folder)
+    : log_(folder / "log") {
+  const std::string config = folder / "bide.toml";
+  const int log = ::open(log_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
+  id_ = ::fork();
+  check(log >= 0 && id_ >= 0, "a server can be started");
+  if (id_ == 0) {
+    ::prctl(PR_SET_PDEATHSIG, SIGKILL);
+    ::dup2(log, STDERR_FILENO);
+    ::execl(program.c_str(), "bide", "serve", "--dev", "--listen", "127.0.0.1:0", "--config",
+            config.c_str(), "--data-dir", folder.c_str(), nullptr);
+    ::_exit(127);
+  }
+  ::close(log);
+}
+
+ServerProcess::~ServerProcess() {
+  kill();
+  ::waitpid(id_, nullptr, 0);
+}
+
+void ServerProcess::kill() const { ::kill(id_, SIGKILL); }
+
+// It stays unreaped, so that its id is nobody else's.
+bool ServerProcess::has_ended() const {
+  siginfo_t info{};
+  return ::waitid(P_PID, id_, &info, WEXITED | WNOHANG | WNOWAIT) != 0 || info.si_pid != 0;
+}
+
+std::string ServerProcess::url() const {
+  using namespace std::chrono_literals;
+  for (auto waited = 0ms; waited < 2min && !has_ended(); waited += 5ms) {
+    const std::string log = read_text_file(log_);
+    const std::size_t from = log.find("ws://");
+    const std::size_t until = log.find(',', from);
+    if (until != std::string::npos) return log.substr(from, until - from);
+    std::this_thread::sleep_for(5ms);
+  }
+  throw std::runtime_error("the server did not start:\n" + read_text_file(log_));
+}
+
+}  // namespace bide::sim

@@ -1,0 +1,84 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "bide/base/random.hpp"
+#include "bide/journal/journal.hpp"
+#include "bide/net/switchboard.hpp"
+#include "journal/memory_store.hpp"
+#include "sim/auditor.hpp"
+#include "sim/crowd.hpp"
+
+namespace bide::sim {
+
+// A server without its sockets and threads, its clients, and all that can befall them, in virtual
+// time and from one seed. A step is a request, a connection lost or made, a reload or a crash.
+class World {
+ public:
+  // Faults of the server's, to show that the auditor would notice them.
+  enum class Sabotage : std::uint8_t { none, loses_last_batch, halves_grace };
+
+  explicit World(std::uint64_t seed, Sabotage sabotage = Sabotage::none);
+
+  // Then it lets everything settle. Throws Violation.
+  void run(std::uint64_t steps);
+
+  [[nodiscard]] std::map<std::string, std::uint64_t> seen() const;
+
+ private:
+  // What a crash takes.
+  struct Process {
+    Process(World& world, const Limits& limits);
+
+    lobby::Lobby lobby;
+    journal::Journal journal;
+    net::Switchboard switchboard;
+  };
+
+  struct Client {
+    std::optional<net::ConnectionId> line;  // Without one it sends and hears nothing.
+    std::deque<proto::Ref> unanswered;
+  };
+
+  void act();
+  void send(ClientIndex client, proto::Request request);
+  void connect(ClientIndex client);
+  void drop(ClientIndex client, bool noticed);
+  void reload();
+  void crash();
+  void start();
+
+  void finish_turn();
+  void deliver(std::size_t count);
+  const std::vector<proto::Status>& roll_call();
+
+  lobby::Queues draw_queues();
+  std::vector<std::string> open_state();
+  bool one_in(std::size_t odds) { return random_.below(odds) == 0; }
+
+  Random random_;
+  Sabotage sabotage_;
+  Limits limits_{.remember = 30s, .grace = 4s};
+  lobby::Queues queues_ = draw_queues();
+  Instant now_{500'000h};
+  Instant roll_call_due_ = now_;
+
+  journal::MemoryStore store_;
+  std::unique_ptr<Process> process_;
+  std::vector<Client> clients_{2 + random_.below(6)};
+  std::map<net::ConnectionId, ClientIndex> lines_;
+  std::uint64_t issued_ = 0;
+
+  Crowd crowd_{random_, clients_.size(), 8 + random_.below(60)};
+  Auditor auditor_{limits_.grace, limits_.remember};
+  std::vector<proto::Status> statuses_{clients_.size()};
+  std::map<std::string, std::uint64_t> befell_;
+};
+
+}  // namespace bide::sim

@@ -1,0 +1,53 @@
+#include "sim/world.hpp"
+
+#include <gmock/gmock.h>
+
+namespace bide::sim {
+namespace {
+
+using testing::HasSubstr;
+using testing::ThrowsMessage;
+
+TEST(Simulator, EveryPromiseHoldsThroughAllThatCanHappen) {
+  std::map<std::string, std::uint64_t> seen;
+  for (std::uint64_t seed = 1; seed <= 30; ++seed) {
+    World world{seed};
+    ASSERT_NO_THROW(world.run(5000)) << "seed " << seed;
+    for (const auto& [what, count] : world.seen()) seen[what] += count;
+  }
+  for (const char* what :
+       {"matched", "assigned", "scheduled", "shared", "expired", "unserved server_lost",
+        "cancelled requested", "cancelled disconnected", "cancelled matched_elsewhere",
+        "cancelled queue_changed", "error server_away", "connection died unnoticed", "reload",
+        "reload refused", "crash before a commit", "crash after a commit",
+        "recovery from a snapshot"}) {
+    EXPECT_GE(seen[what], 10U) << what;
+  }
+}
+
+TEST(Simulator, OneSeedIsOneRun) {
+  World first{7};
+  World second{7};
+  first.run(3000);
+  second.run(3000);
+  EXPECT_EQ(first.seen(), second.seen());
+}
+
+TEST(Simulator, TheAuditorNoticesALostBatch) {
+  for (std::uint64_t seed = 1; seed <= 5; ++seed) {
+    World world{seed, World::Sabotage::loses_last_batch};
+    EXPECT_THROW(world.run(20'000), Violation) << "seed " << seed;
+  }
+}
+
+TEST(Simulator, TheAuditorNoticesAShortGrace) {
+  const auto run = [] {
+    for (std::uint64_t seed = 1; seed <= 5; ++seed) {
+      World{seed, World::Sabotage::halves_grace}.run(20'000);
+    }
+  };
+  EXPECT_THAT(run, ThrowsMessage<Violation>(HasSubstr("grace")));
+}
+
+}  // namespace
+}  // namespace bide::sim
