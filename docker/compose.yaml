@@ -12,6 +12,8 @@ services:
       BIDE_LOG_FORMAT: json
     ports:
       - "127.0.0.1:7400:7400"
+    volumes:
+      - journal:/data
     read_only: true
     cap_drop: [ALL]
     restart: unless-stopped
@@ -26,3 +28,6 @@ services:
       bide:
         condition: service_healthy
     restart: unless-stopped
+
+volumes:
+  journal:
