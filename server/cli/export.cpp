@@ -1,4 +1,5 @@
 #include <cstdio>
+#include <optional>
 #include <set>
 #include <string>
 #include <vector>
@@ -18,10 +19,21 @@ namespace bide::cli {
 void export_trace(const Sources& sources, const ExportOptions& options) {
   const std::string folder = sources.load().journal.settings.folder;
   const auto store = journal::inspect_sqlite(folder);
-  OutputFile output{"--output",
-                    options.output,
-                    {sources.file, folder + "/journal.db", folder + "/journal.db-wal",
-                     folder + "/journal.db-shm", folder + "/lock"}};
+  // Only when there is something to write, so that a mistake empties no earlier export.
+  std::optional<OutputFile> output;
+  const auto write = [&](const std::string& line) {
+    if (options.output.empty()) {
+      fmt::print("{}", line);
+      return;
+    }
+    if (!output) {
+      output = OutputFile{"--output",
+                          options.output,
+                          {sources.file, folder + "/journal.db", folder + "/journal.db-wal",
+                           folder + "/journal.db-shm", folder + "/lock"}};
+    }
+    output->write(line);
+  };
 
   std::set<std::string> queues;
   std::size_t joins = 0;
@@ -29,21 +41,17 @@ void export_trace(const Sources& sources, const ExportOptions& options) {
     queues.insert(queue.str());
     if (!options.queue.empty() && queue.str() != options.queue) return;
     joins += std::holds_alternative<proto::Join>(request) ? 1 : 0;
-    const std::string line = proto::encode(time, request) + '\n';
-    if (output.is_wanted()) {
-      output.write(line);
-    } else {
-      fmt::print("{}", line);
-    }
+    write(proto::encode(time, request) + '\n');
   });
-  output.flush();
-  if (std::fflush(stdout) != 0) throw InputError("cannot write to standard output");
 
   if (!options.queue.empty() && !queues.empty() && !queues.contains(options.queue)) {
     throw InputError(fmt::format("the journal has nothing of that queue: --queue takes {}, not {}",
                                  one_of(std::vector(queues.begin(), queues.end())),
                                  quote(options.queue)));
   }
+  write("");
+  if (output) output->flush();
+  if (std::fflush(stdout) != 0) throw InputError("cannot write to standard output");
   fmt::print(stderr, "bide: tickets exported: {}\n", joins);
 }
 

@@ -17,14 +17,28 @@ QueueId choose_queue(const trace::Trace& trace, const lobby::Queues& queues, Que
   for (const auto& [id, settings] : queues) names.push_back(id.str());
   if (queues.contains(asked)) return asked;
   if (!asked.empty()) {
-    throw InputError(fmt::format("--queue takes {}, not {}", one_of(names), quote(asked.str())));
+    throw InputError(fmt::format("--queue takes {}, not {}. Your own queues need --config",
+                                 one_of(names), quote(asked.str())));
   }
 
   // Replay itself objects to a queue that does not exist, and gives the line.
   std::set<std::string> joined;
+  const trace::Entry* stranger = nullptr;
+  bool any_unnamed = false;
   for (const trace::Entry& entry : trace.entries) {
     const auto* join = std::get_if<proto::Join>(&entry.request);
-    if (join != nullptr && queues.contains(join->queue)) joined.insert(join->queue.str());
+    if (join == nullptr) continue;
+    any_unnamed = any_unnamed || join->queue.empty();
+    if (queues.contains(join->queue)) {
+      joined.insert(join->queue.str());
+    } else if (stranger == nullptr) {
+      stranger = &entry;
+    }
+  }
+  if (joined.empty() && !any_unnamed && stranger != nullptr) {
+    throw InputError(fmt::format(
+        "{}:{}: there is no queue {}. Name the file that has it with --config", trace.name,
+        stranger->line, quote(std::get<proto::Join>(stranger->request).queue.str())));
   }
   if (!joined.empty()) names.assign(joined.begin(), joined.end());
   if (names.size() == 1) return QueueId{names.front()};

@@ -81,9 +81,13 @@ class Changes {
 }  // namespace
 
 void read_arrivals(Store& store, const Arrival& arrival) {
-  Changes changes{arrival};
+  Duration steps{};  // Of the wall clock. The trace keeps to the clock that it began on.
+  const Arrival unstepped = [&](Instant time, const QueueId& queue, const proto::Request& request) {
+    arrival(time - steps, queue, request);
+  };
+  Changes changes{unstepped};
   read_lines(store, std::nullopt,
-             {.epoch = [](const Epoch& /*epoch*/) {},
+             {.epoch = [&](const Epoch& epoch) { steps += epoch.step; },
               .record = [&](const lobby::Record& record) { std::visit(changes, record); }});
 }
 

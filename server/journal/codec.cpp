@@ -91,15 +91,13 @@ void append_line(std::string& batch, const Epoch& epoch) {
 
 void append_line(std::string& batch, const lobby::Record& record) { append_typed(batch, record); }
 
-std::size_t read_lines(Store& store, std::optional<Sequence> from, const LineReader& reader) {
+void read_lines(Store& store, std::optional<Sequence> from, const LineReader& reader) {
   std::optional<Sequence> expected = from;
-  std::size_t bytes = 0;
   store.read(from.value_or(0), [&](const Header& header, std::string_view records) {
     if (expected && header.sequence != *expected) {
       damaged(store.name(), fmt::format("batch {} is missing", *expected));
     }
     expected = header.sequence + 1;
-    bytes += records.size();
     try {
       while (!records.empty()) {
         const std::string_view line = records.substr(0, records.find('\n'));
@@ -110,7 +108,6 @@ std::size_t read_lines(Store& store, std::optional<Sequence> from, const LineRea
       damaged(store.name(), fmt::format("in batch {}, {}", header.sequence, fault.what()));
     }
   });
-  return bytes;
 }
 
 }  // namespace bide::journal

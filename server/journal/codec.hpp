@@ -23,7 +23,7 @@ struct LineReader {
   std::function<void(lobby::Record)> record;
 };
 
-// From the batch `from` on, or with none from the oldest. Gives the bytes read. Throws Failure.
-std::size_t read_lines(Store& store, std::optional<Sequence> from, const LineReader& reader);
+// From the batch `from` on, or with none from the oldest. Throws Failure.
+void read_lines(Store& store, std::optional<Sequence> from, const LineReader& reader);
 
 }  // namespace bide::journal

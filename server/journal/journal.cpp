@@ -14,6 +14,8 @@ constexpr std::size_t haste = 4;
 // Between two snapshots come this many times the bytes of one. More would write less in all, and
 // leave more for recovery to read.
 constexpr std::size_t spacing = 2;
+// On a quiet server too, or nothing would ever be old enough to discard.
+constexpr Duration longest_spacing = std::chrono::hours{1};
 
 }  // namespace
 
@@ -22,6 +24,7 @@ Journal::Journal(Store& store, lobby::Lobby& lobby, const ReadClocks& read_clock
   const std::optional<Header> last = store_.last();
   lobby::State state = last ? recover(*last, read_clocks) : lobby::State{};
   restored_ = lobby_.restore(epoch_.clocks.wall, std::move(state));
+  if (!last) snapshot_due_ = epoch_.clocks.wall + longest_spacing;
   append_line(batch_, epoch_);
   append(epoch_.clocks.wall, false);
 }
@@ -29,21 +32,19 @@ Journal::Journal(Store& store, lobby::Lobby& lobby, const ReadClocks& read_clock
 lobby::State Journal::recover(const Header& last, const ReadClocks& read_clocks) {
   lobby::State state;
   Clocks earlier;
-  const std::size_t bytes =
-      read_lines(store_, last.recover_from,
-                 {.epoch =
-                      [&](Epoch epoch) {
-                        if (epoch.step != Duration{0}) state.shift(epoch.step);
-                        earlier = std::move(epoch.clocks);
-                      },
-                  .record = [&](lobby::Record record) { state.fold(std::move(record)); }});
+  read_lines(store_, last.recover_from,
+             {.epoch =
+                  [&](Epoch epoch) {
+                    if (epoch.step != Duration{0}) state.shift(epoch.step);
+                    earlier = std::move(epoch.clocks);
+                  },
+              .record = [&](lobby::Record record) { state.fold(std::move(record)); }});
 
   for (const auto& [serial, ticket] : state.tickets) {
     if (ticket.admission || proto::ending_of(ticket.latest) != proto::Ending::none) continue;
     damaged(store_.name(), "an open ticket has no admission");
   }
   last_ = last;
-  bytes_until_snapshot_ -= std::min(bytes, bytes_until_snapshot_);
   epoch_ = next_epoch(earlier, last.time, read_clocks());
   state.shift(epoch_.step);
   return state;
@@ -51,7 +52,7 @@ lobby::State Journal::recover(const Header& last, const ReadClocks& read_clocks)
 
 void Journal::commit(Instant now) {
   if (lobby_.records().empty()) return;
-  if (!snapshot_ && bytes_until_snapshot_ == 0) {
+  if (!snapshot_ && (bytes_until_snapshot_ == 0 || now >= snapshot_due_)) {
     snapshot_ = {lobby_.begin_snapshot(), last_.sequence + 1};
     append_line(batch_, Epoch{epoch_.clocks});
   }
@@ -69,6 +70,7 @@ void Journal::append(Instant now, bool completes_snapshot) {
     if (completes_snapshot) {
       last_.recover_from = snapshot_->first;
       bytes_until_snapshot_ = std::max(pace_.least_bytes, spacing * snapshot_->bytes);
+      snapshot_due_ = now + longest_spacing;
       snapshot_.reset();
     }
   }

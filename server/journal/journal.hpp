@@ -53,6 +53,7 @@ class Journal {
   std::string batch_;
   std::optional<Snapshot> snapshot_;
   std::size_t bytes_until_snapshot_ = pace_.least_bytes;
+  Instant snapshot_due_ = Instant::min();  // At once, after a recovery.
 };
 
 }  // namespace bide::journal

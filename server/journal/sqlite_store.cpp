@@ -3,6 +3,7 @@
 #include <optional>
 #include <system_error>
 #include <utility>
+#include <vector>
 
 #include <fmt/core.h>
 #include <zlib.h>
@@ -20,6 +21,7 @@ namespace fs = std::filesystem;
 using sqlite::Statement;
 
 constexpr std::int32_t application_id = 0x62696465;  // "bide"
+constexpr std::size_t page_bytes = std::size_t{1} << 20;
 constexpr std::size_t trim_every_bytes = std::size_t{256} << 10;
 constexpr Duration trim_every = std::chrono::minutes{1};
 
@@ -80,16 +82,13 @@ class SqliteReader : public Store {
 
   void read(Sequence from, const Reader& reader) final {
     if (is_blank_) return;
-    Statement rows{database_,
-                   "SELECT sequence, recover_from, time, checksum, records FROM batches "
-                   "WHERE sequence >= ? ORDER BY sequence"};
-    for (rows.with(column(from)); rows.next();) {
-      const Header header{static_cast<Sequence>(rows.number(0)),
-                          static_cast<Sequence>(rows.number(1)), Instant{Duration{rows.number(2)}}};
-      if (rows.number(3) != checksum(header, rows.bytes(4))) {
-        damaged(name(), fmt::format("batch {} does not match its checksum", header.sequence));
+    // No statement is open while the reader works: it would keep a server's log from being reused.
+    for (auto page = read_page(from); !page.empty(); page = read_page(from)) {
+      for (const auto& [header, records] : page) reader(header, records);
+      from = page.back().first.sequence + 1;
+      if (database_.number("SELECT min(sequence) FROM batches") > column(from)) {
+        throw Failure(fmt::format("the server discarded part of {} before it was read", name()));
       }
-      reader(header, rows.bytes(4));
     }
   }
 
@@ -100,6 +99,24 @@ class SqliteReader : public Store {
  protected:
   sqlite::Database database_;
   bool is_blank_ = false;
+
+ private:
+  std::vector<std::pair<Header, std::string>> read_page(Sequence from) {
+    Statement rows{database_,
+                   "SELECT sequence, recover_from, time, checksum, records FROM batches "
+                   "WHERE sequence >= ? ORDER BY sequence"};
+    rows.with(column(from));
+    std::vector<std::pair<Header, std::string>> page;
+    for (std::size_t bytes = 0; bytes < page_bytes && rows.next(); bytes += rows.bytes(4).size()) {
+      const Header header{static_cast<Sequence>(rows.number(0)),
+                          static_cast<Sequence>(rows.number(1)), Instant{Duration{rows.number(2)}}};
+      if (rows.number(3) != checksum(header, rows.bytes(4))) {
+        damaged(name(), fmt::format("batch {} does not match its checksum", header.sequence));
+      }
+      page.emplace_back(header, rows.bytes(4));
+    }
+    return page;
+  }
 };
 
 class SqliteWriter final : public SqliteReader {
@@ -109,7 +126,10 @@ class SqliteWriter final : public SqliteReader {
         lock_(std::move(lock)),
         settings_(std::move(settings)) {
     Statement faults{database_, "PRAGMA quick_check(1)"};
-    if (faults.next() && faults.bytes(0) != "ok") damaged(name(), printable(faults.bytes(0)));
+    if (faults.next() && faults.bytes(0) != "ok") {
+      const std::string_view report = faults.bytes(0);  // Its first line may be a heading.
+      damaged(name(), printable(report.substr(report.find('\n') + 1)));
+    }
 
     const Sequence found = last().value_or(Header{}).sequence;
     if (const Sequence written = lock_->noted(); found < written) {

@@ -6,8 +6,9 @@ namespace bide::journal {
 
 void damaged(std::string_view name, std::string_view how) {
   throw Failure(
-      fmt::format("the journal {} is damaged: {}. It was left as it is. Put a backup in its "
-                  "folder's place, or move the folder away to start with no tickets",
+      fmt::format("the journal {} is damaged: {}. It was left as it is. If a server cannot "
+                  "start on it, move the folder away, and put a backup in an empty one or start "
+                  "with no tickets",
                   name, how));
 }
 

@@ -77,7 +77,8 @@ void Lobby::advance(Instant now) {
     ledger_.move_to(*due);
     decide_one();
   }
-  ledger_.tickets().forget(now - limits_.remember, limits_.remembered_tickets);
+  ledger_.tickets().forget(now < remember_all_until_ ? Instant::min() : now - limits_.remember,
+                           limits_.remembered_tickets);
 }
 
 // What fell due while an owner was away, or the server was down, is due now.

@@ -43,6 +43,8 @@ class Lobby {
   // The latest event of each of the owner's servers, and of its open or recently ended tickets.
   proto::Status status(const OwnerId& owner);
 
+  std::size_t open_tickets(const OwnerId& owner) { return ledger_.tickets().count_open(owner); }
+
   // Keeps every ticket. If that cannot be done, it changes nothing and says why.
   std::optional<std::string> configure(Instant now, const Queues& queues);
 
@@ -99,6 +101,8 @@ class Lobby {
 
   Limits limits_;
   bool closed_ = false;
+  // After a restart, owners get their grace in which to learn how their tickets ended.
+  Instant remember_all_until_ = Instant::min();
   Ledger ledger_;
   QueueSet queues_{limits_, ledger_};
   Absences absences_;

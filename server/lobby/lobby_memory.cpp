@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <utility>
 
 #include "bide/base/check.hpp"
@@ -20,10 +21,13 @@ Lobby::Restored Lobby::restore(Instant now, State state) {
       ++restored.homeless[server.offer.queue];
     }
   }
+  Instant last_event{-longest_duration};
   while (!state.tickets.empty()) {
+    last_event = std::max(last_event, proto::subject_of(state.tickets.begin()->second.latest).time);
     restore(std::move(state.tickets.extract(state.tickets.begin()).mapped()), restored);
   }
-  ledger_.tickets().forget(now - limits_.remember, limits_.remembered_tickets);
+  ledger_.tickets().forget(last_event - limits_.remember, limits_.remembered_tickets);
+  if (!ledger_.tickets().all().empty()) remember_all_until_ = now + limits_.grace;
   return restored;
 }
 

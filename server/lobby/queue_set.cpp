@@ -19,11 +19,14 @@ bool carries_over(const Queue& queue, const Queues& settings) {
 
 std::optional<std::string> QueueSet::objection(const Queues& settings) const {
   for (const auto& [id, queue] : all_) {
-    if (queue->census().open() == 0 || carries_over(*queue, settings)) continue;
+    const Census census = queue->census();
+    const std::size_t games = census.servers ? census.servers->running : 0;
+    if (census.open() + games == 0 || carries_over(*queue, settings)) continue;
     return fmt::format(
-        "the queue {} has open tickets ({}), so it cannot go, or change its kind or slot_s. Set "
+        "the queue {} has {} ({}), so it cannot go, or change its kind or slot_s. Set "
         "closed = true in it, and reload again once it is empty",
-        quote(id.str()), queue->census().open());
+        quote(id.str()), games > 0 ? "running games" : "open tickets",
+        games > 0 ? games : census.open());
   }
   return std::nullopt;
 }

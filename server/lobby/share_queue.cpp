@@ -37,7 +37,8 @@ Refusal ShareQueue::objection(const proto::Join& join) const {
         ErrorCode::invalid_field,
         fmt::format(R"("neighbours" takes other nodes than {} itself)", quote(node.str()))};
   }
-  if (const Ticket* other = ticket_of(node); other != nullptr && !other->away) {
+  const Ticket* other = ticket_of(node);
+  if (other != nullptr && (!other->away || other->player != join.player)) {
     return Error{ErrorCode::already_queued, fmt::format("the node {} is already present in {}",
                                                         quote(node.str()), quote(id().str()))};
   }

@@ -46,7 +46,8 @@ Answer admit(const Visit& visit, const Gate& gate, Service& service) {
   if (!gate.allows_origin(visit.origin)) {
     return Page{403, "Pages of this origin may not connect. It is not in auth.origins.\n"};
   }
-  auto place = service.websockets.take(service.proxies.client(visit.peer, visit.forwarded_for));
+  const std::string address = service.proxies.client(visit.peer, visit.forwarded_for);
+  auto place = service.websockets.take(address);
   if (const auto* full = std::get_if<Quota::Full>(&place)) {
     return *full == Quota::Full::in_all
                ? try_later(503, "The server is at limits.connections.\n")
@@ -57,7 +58,8 @@ Answer admit(const Visit& visit, const Gate& gate, Service& service) {
   if (const auto* error = std::get_if<proto::Error>(&verdict)) {
     return unauthorised(fmt::format("{}: {}\n", proto::name_of(error->code), error->message));
   }
-  return Admitted{std::get<Pass>(std::move(verdict)), {std::get<Quota::Place>(std::move(place))}};
+  return Admitted{
+      std::get<Pass>(std::move(verdict)), address, {std::get<Quota::Place>(std::move(place))}};
 }
 
 // Nothing if the answer is to come from the lobby's scores.

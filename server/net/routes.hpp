@@ -40,6 +40,7 @@ struct Page {
 // Leave to become a WebSocket.
 struct Admitted {
   Pass pass;
+  std::string address;
   std::vector<Quota::Place> places;
 };
 

@@ -30,7 +30,7 @@ Error shutting_down() {
 }  // namespace
 
 Switchboard::Switchboard(lobby::Lobby& lobby, const Limits& limits)
-    : lobby_(lobby), window_size_(limits.regret_matches), grace_(limits.grace) {
+    : lobby_(lobby), window_size_(limits.regret_matches), grace_(limits.grace), vacated_(limits) {
   follow_settings();
 }
 
@@ -129,7 +129,7 @@ const metrics::Scoreboard& Switchboard::scoreboard(Instant now) {
 }
 
 void Switchboard::open(Instant now, ConnectionId id, Opened opened) {
-  Line& line = lines_[id] = {.id = id};
+  Line& line = lines_[id] = {id, std::move(opened.address)};
   identify(now, line, std::move(opened.pass), std::move(opened.resume_key));
   if (shutting_down_) {
     hang_up(now, line, shutting_down());
@@ -142,10 +142,12 @@ void Switchboard::open(Instant now, ConnectionId id, Opened opened) {
 void Switchboard::identify(Instant now, Line& line, Pass pass, std::string resume_key) {
   lobby::Caller caller = caller_for(pass, resume_key);
   // With no grace, or one connection could keep the tickets of any number of guests.
-  if (caller.owner != line.caller.owner) release_tickets(now, line, {});
+  if (caller.owner != line.caller.owner) release_tickets(now, line, false);
   if (!caller.roles.may_watch()) unsubscribe(line.id);
   Line* const before = std::exchange(by_owner_[caller.owner], &line);
-  line = {line.id, std::move(pass), std::move(caller), std::move(resume_key)};
+  line.pass = std::move(pass);
+  line.caller = std::move(caller);
+  line.resume_key = std::move(resume_key);
   if (before != nullptr && before != &line) {
     hang_up(now, *before, {ErrorCode::replaced, "another connection has taken this one's place"});
   }
@@ -157,23 +159,32 @@ void Switchboard::unsubscribe(ConnectionId id) {
 }
 
 void Switchboard::resume(Instant now, const Line& line) {
+  vacated_.come_back(line.caller.owner);
   lobby_.apply(now, line.caller, lobby::Reconnect{});
   route_notices();
 }
 
 // Unless another connection has taken them over.
-void Switchboard::release_tickets(Instant now, Line& line, Duration grace) {
+void Switchboard::release_tickets(Instant now, Line& line, bool with_grace) {
   const auto owner = by_owner_.find(line.caller.owner);
   if (owner == by_owner_.end() || owner->second != &line) return;
+  const Duration grace = with_grace && deserves_grace(now, line) ? grace_ : Duration{0};
   lobby_.apply(now, line.caller, lobby::Disconnect{grace});
   route_notices();
   by_owner_.erase(line.caller.owner);
 }
 
+bool Switchboard::deserves_grace(Instant now, const Line& line) {
+  const bool is_named = line.pass.claims && line.pass.claims->role == auth::Role::player;
+  if (!is_named && !line.knows_key) return false;  // It could never come back.
+  return line.caller.roles.is_staff() || lobby_.open_tickets(line.caller.owner) == 0 ||
+         vacated_.leave(now, line.caller.owner, line.address);
+}
+
 void Switchboard::close(Instant now, Line& line) {
   const ConnectionId id = line.id;
   unsubscribe(id);
-  release_tickets(now, line, grace_);
+  release_tickets(now, line, true);
   lines_.erase(id);
 }
 
@@ -190,6 +201,7 @@ void Switchboard::handle(const Call& call, proto::Hello hello) {
   Line& line = call.line;
   if (hello.resume.empty()) hello.resume = line.resume_key;
   identify(call.now, line, call.pass.value_or(line.pass), std::move(hello.resume));
+  line.knows_key = true;
   reply(call,
         proto::Welcome{line.caller.player, line.resume_key, lobby_.status(line.caller.owner)});
   resume(call.now, line);

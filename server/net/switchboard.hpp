@@ -10,6 +10,7 @@
 #include "bide/lobby/lobby.hpp"
 #include "bide/metrics/scoreboard.hpp"
 #include "bide/net/traffic.hpp"
+#include "bide/net/vacated.hpp"
 
 namespace bide::net {
 
@@ -49,9 +50,11 @@ class Switchboard {
  private:
   struct Line {
     ConnectionId id;
+    std::string address;
     Pass pass;
     lobby::Caller caller;
     std::string resume_key;
+    bool knows_key = false;
   };
 
   // The request in hand.
@@ -65,7 +68,8 @@ class Switchboard {
   void open(Instant now, ConnectionId id, Opened opened);
   void identify(Instant now, Line& line, Pass pass, std::string resume_key);
   void resume(Instant now, const Line& line);
-  void release_tickets(Instant now, Line& line, Duration grace);
+  void release_tickets(Instant now, Line& line, bool with_grace);
+  bool deserves_grace(Instant now, const Line& line);
   void unsubscribe(ConnectionId id);
   void close(Instant now, Line& line);
   void hang_up(Instant now, Line& line, proto::Error error,
@@ -87,6 +91,7 @@ class Switchboard {
   std::map<QueueId, Window> windows_;
   std::size_t window_size_;
   Duration grace_;
+  Vacated vacated_;
   bool shutting_down_ = false;
 
   std::map<ConnectionId, Line> lines_;

@@ -28,6 +28,7 @@ struct Pass {
 struct Opened {
   Pass pass;
   std::string resume_key;
+  std::string address;  // As the limits count it.
 };
 
 struct Closed {

@@ -53,7 +53,7 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
         stream_(std::move(stream), [this] { on_teardown(); }),
         intake_(thread.service(), admitted.pass.roles) {}
 
-  asio::awaitable<void> run(HttpRequest upgrade, Pass pass) {
+  asio::awaitable<void> run(HttpRequest upgrade, Opened opened) {
     stream_.set_option(websocket::stream_base::timeout{.handshake_timeout = limits_.handshake,
                                                        .idle_timeout = limits_.idle,
                                                        .keep_alive_pings = true});
@@ -70,7 +70,7 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
 
     id_ = thread_.add(*this);
     spdlog::debug("connection {}.{} opened", id_.thread, id_.number);
-    thread_.lobby().push({id_, Opened{std::move(pass), new_resume_key()}});
+    thread_.lobby().push({id_, std::move(opened)});
     if (!intake_.roles().any()) await_token();
     error = co_await read();
     thread_.lobby().push({id_, Closed{}});
@@ -232,11 +232,11 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
 
 void start_websocket(transport::Stream stream, HttpRequest upgrade, Admitted admitted,
                      IoThread& thread) {
-  Pass pass = admitted.pass;
+  Opened opened{admitted.pass, new_resume_key(), admitted.address};
   start(thread.context(),
         [connection = std::make_shared<Connection>(std::move(stream), std::move(admitted), thread),
-         upgrade = std::move(upgrade), pass = std::move(pass)]() mutable {
-          return connection->run(std::move(upgrade), std::move(pass));
+         upgrade = std::move(upgrade), opened = std::move(opened)]() mutable {
+          return connection->run(std::move(upgrade), std::move(opened));
         });
 }
 

@@ -4,6 +4,7 @@ import { once } from "node:events";
 import { test } from "node:test";
 
 import { program, run, scratchFile, serve, until } from "./harness.js";
+import { jwt, withSecret } from "./tokens.js";
 
 const client = (server, ...args) =>
   run(program("bide-client"), args, { env: { BIDE_URL: server.address } });
@@ -29,8 +30,9 @@ test("join fails when there is no match", async (t) => {
 });
 
 test("Ctrl-C cancels the ticket, and leaves none to be resumed", async (t) => {
-  const server = await serve(t);
-  const child = spawn(program("bide-client"), ["join", "--url", server.address, "--rating", "1"]);
+  const server = await serve(t, withSecret());
+  const child = spawn(program("bide-client"),
+    ["join", "--url", server.address, "--rating", "1", "--token", jwt({ sub: "ann" })]);
   await once(child.stdout, "data");
   child.kill("SIGINT");
   await until(async () => (await server.stats()).queues.duel.cancelled === 1);
@@ -83,5 +85,5 @@ test("load plays a trace as separate players where it has no backend role", asyn
   assert.equal(played.code, 0);
   assert.match(played.stdout, /refused +1 as already_queued/);
   assert.match(played.stdout, /3: 2 matched, 1 still open/);
-  await until(async () => (await server.stats()).queues.duel.away === 1);
+  await until(async () => (await server.stats()).queues.duel.cancelled === 1);
 });

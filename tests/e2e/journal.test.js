@@ -74,7 +74,7 @@ test("a folder that is in use or damaged is refused, and left as it is", async (
   const folder = scratchFolder(t);
   const start = () => bide("serve", "--listen", "127.0.0.1:0", ...keptIn(folder).flags);
   const first = await serve(t, keptIn(folder));
-  await (await first.connect()).join({ player: "annabel", rating: 1500 });
+  await (await first.resume({})).join({ player: "annabel", rating: 1500 });
   assert.match((await start()).stderr, /another server is using the journal/);
   first.child.kill("SIGINT");
   await first.exited;
@@ -108,6 +108,10 @@ test("export gives a running server's arrivals, and replay decides them as it di
   assert.ok(Math.abs(replayed.cost.total - cost.total) < 1e-6, JSON.stringify([replayed, cost]));
   assert.equal((await bide("compare", trace)).code, 0);
 
+  await bide("export", "--data-dir", folder, "--queue", "mistyped", "--output", trace);
+  assert.ok(readFileSync(trace).length > 0);
+  await bide("export", "--data-dir", folder, "--queue", "other", "--output", trace);
+  assert.match((await bide("compare", trace)).stderr, /no queue "other".*--config/);
   const overwrite = await bide("export", "--data-dir", folder, "--output", `${folder}/journal.db`);
   assert.equal(overwrite.code, 1);
   assert.match((await bide("export", "--data-dir", dirname(trace))).stderr, /no journal/);

@@ -8,7 +8,7 @@ const example = (kind) => join(root, `examples/${kind}.jsonl`);
 const client = (server, ...args) => run(program("bide-client"), [...args, "--url", server.address]);
 
 test("assign: a server vanishes while held, and the match finds another", async (t) => {
-  const server = await serve(t, { config: "limits.grace_s = 0.05" });
+  const server = await serve(t);
   const [a, b, match, watcher] = await Promise.all([1, 2, 3, 4].map(() => server.connect()));
   await watcher.ask({ type: "subscribe", topics: ["decisions"], queue: "fleet" }, "subscribed");
   const offer = { type: "offer", queue: "fleet", tags: { region: "eu" } };
@@ -74,7 +74,7 @@ test("schedule: each slot is decided at its time", async (t) => {
 });
 
 test("share: both ends hear of a share, and of its end", async (t) => {
-  const server = await serve(t, { config: "limits.grace_s = 0.05" });
+  const server = await serve(t);
   const [relay, stream] = [await server.connect(), await server.connect()];
   await relay.join({ queue: "relay", node: "relay" });
   await relay.next("shared");

@@ -45,6 +45,18 @@ test("when the grace runs out, tickets are cancelled and servers withdrawn", asy
   assert.deepEqual([tickets[0].reason, servers ?? []], ["disconnected", []]);
 });
 
+test("no place is kept for one who cannot resume, or beyond its address's limit", async (t) => {
+  const server = await serve(t,
+    { flags: [], config: "auth.anonymous = true\nlimits.connections_per_address = 2" });
+  for (const [i, greets] of [false, true, true, true].entries()) {
+    const client = await (greets ? server.resume({}) : server.connect());
+    await client.join({ rating: i * 1e6 });
+    client.socket.terminate();
+    await until(async () => (await server.stats()).connections === 0);
+    assert.equal(await away(server), Math.min(i, 2));
+  }
+});
+
 test("a game server resumes, and learns what it was to do", async (t) => {
   const server = await serve(t);
   const [host, ann] = [await server.resume({}), await server.connect()];

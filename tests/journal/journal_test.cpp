@@ -82,6 +82,14 @@ TEST_F(Journalled, WhatRecoveryReadsIsBoundedByWhatIsOpen) {
   EXPECT_EQ(wait_on_cancelling("patient"), 5000s + 1us);
 }
 
+TEST_F(Journalled, AQuietServerLetsGoOfThePastToo) {
+  join("ann");
+  wait_on_cancelling("ann");
+  pass(61min);
+  for (int i = 0; i < 5; ++i) join(std::to_string(i), i * 1e6);
+  EXPECT_THAT(store.batches, Each(testing::Pair(testing::_, testing::Not(HasSubstr("ann")))));
+}
+
 TEST_F(Journalled, AStepOfTheWallClockChangesNoWait) {
   std::vector<double> waits;
   for (const Duration step : std::vector<Duration>{0s, 3h, -3h, -20s, 5s}) {
@@ -116,7 +124,20 @@ TEST_F(Journalled, ARecordThatCannotBeReadIsAnErrorAndNothingIsAdded) {
   EXPECT_EQ(store.batches.size(), 2U);
 }
 
+TEST_F(Journalled, ArrivalsKeepToOneClock) {
+  store.discards = false;
+  join("ann");
+  pass(10s);
+  clocks.wall -= 3h;
+  start();
+  wait_on_cancelling("ann");
+  std::vector<Instant> times;
+  read_arrivals(store, [&](Instant time, const auto&... /*what*/) { times.push_back(time); });
+  EXPECT_THAT(times, ElementsAre(Instant{500'000h}, Instant{500'000h + 10s}));
+}
+
 TEST_F(Journalled, ArrivalsComeOnceEachWhateverSnapshotsRepeat) {
+  store.discards = false;
   join("patient", 1e9, 1h);
   for (int i = 0; i < 500; ++i) {
     pass(1s);

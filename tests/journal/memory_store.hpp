@@ -25,10 +25,11 @@ class MemoryStore final : public Store {
 
   void append(const Header& header, std::string_view records) override {
     batches.emplace_back(header, records);
-    while (batches.front().first.sequence < header.recover_from) batches.pop_front();
+    while (discards && batches.front().first.sequence < header.recover_from) batches.pop_front();
   }
 
   std::deque<std::pair<Header, std::string>> batches;
+  bool discards = true;
 };
 
 }  // namespace bide::journal

@@ -89,6 +89,8 @@ TEST_F(Absence, ANodeKeepsItsSharesAndGetsNoNewOnes) {
   drop("a");
   enter("y", "relay", R"("neighbours":["a"])");
   EXPECT_THAT(heard_by("y").back(), Is("shared", R"("level":0,"absent":["a"])"));
+  request("stranger", R"({"type":"join","queue":"relay","node":"a"})");
+  EXPECT_THAT(heard_by("stranger"), ElementsAre(Refused("already_queued")));
   EXPECT_THAT(status_of("x"), Is("status", R"({"a":0.5,"b":0.5})"));
 }
 

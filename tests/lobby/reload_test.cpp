@@ -59,6 +59,14 @@ TEST_F(Reload, AWiderStageSeatsThoseWhoBookedBefore) {
   EXPECT_THAT(decisions(), ElementsAre(Is("scheduled"), Is("scheduled", R"("seat":1)")));
 }
 
+TEST_F(Reload, AFleetStaysWhileItRunsAGame) {
+  offer("a");
+  enter("ann", "fleet");
+  send("ann", proto::Commit{TicketId{"ann"}});
+  queues.erase(QueueId{"fleet"});
+  EXPECT_THAT(reload(), Optional(HasSubstr("running games (1)")));
+}
+
 TEST_F(Reload, TheServersOfAFleetThatGoesAreTold) {
   offer("a");
   queues.erase(QueueId{"fleet"});

@@ -21,7 +21,8 @@ TEST_F(Restart, EveryoneIsAwayWithAFullGraceAndTheDowntimeCountsAsWaiting) {
 TEST_F(Restart, ARetryGetsTheMatchThatWasMadeBefore) {
   at(0s).join("ann", 1500).join("bob", 1500).decide();
   const std::string matched = heard_by("ann").back();
-  at(1s).restart().restart().join("ann", 1500);
+  at(1h).restart().restart();
+  at(1h + 29s).join("ann", 1500);
   EXPECT_THAT(heard_by("ann"), ElementsAre(matched));
 }
 

@@ -63,13 +63,15 @@ lobby::Queues World::draw_queues() {
 
 void World::run(std::uint64_t steps) {
   const Duration longest_gap = std::array{20ms, 200ms, 800ms}.at(random_.below(3));
+  // Between rare crashes, the policies have time to build up what a recovery starts without.
+  const std::size_t turns_a_crash = std::array{150, 1000, 5000}.at(random_.below(3));
   while (steps > 0) {
     // Commands often fall on the very instant of a slot.
     now_ += 1us + (1us * random_.below(longest_gap.count()));
     if (one_in(10)) now_ += (slot - now_.time_since_epoch() % slot) % slot;
     for (std::size_t batch = 1 + random_.below(4); batch > 0 && steps > 0; --batch, --steps) act();
 
-    if (one_in(200)) {
+    if (one_in(turns_a_crash)) {
       crash();
     } else {
       finish_turn();

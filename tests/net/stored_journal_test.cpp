@@ -1,0 +1,79 @@
+// Each folder in journals/ has a journal that a real server wrote, and the `welcome` that each of
+// its four clients was given just before it stopped. They are never written again.
+#include <array>
+#include <filesystem>
+
+#include <gmock/gmock.h>
+
+#include "bide/base/text_file.hpp"
+#include "bide/journal/codec.hpp"
+#include "bide/journal/journal.hpp"
+#include "bide/journal/sqlite_store.hpp"
+#include "bide/net/switchboard.hpp"
+#include "journal/folder.hpp"
+
+namespace bide::net {
+namespace {
+
+namespace fs = std::filesystem;
+using namespace std::chrono_literals;
+
+Pass pass_of(const char* subject, auth::Role role) {
+  return {lobby::Roles::all(), auth::Claims{PlayerId{subject}, role}};
+}
+
+// Without the times that say only when it was asked.
+std::string text_of(proto::Welcome welcome) {
+  for (proto::Event& event : welcome.status.tickets) {
+    if (auto* shared = std::get_if<proto::Shared>(&event)) shared->time = {};
+  }
+  for (proto::Duty& duty : welcome.status.servers) {
+    std::visit([](proto::Subject& subject) { subject.time = {}; }, duty);
+  }
+  return proto::encode(proto::Message{welcome});
+}
+
+class StoredJournal : public testing::TestWithParam<std::int32_t> {};
+INSTANTIATE_TEST_SUITE_P(Format, StoredJournal, testing::Range(1, journal::format_version + 1));
+
+TEST_P(StoredJournal, OpensWholeAndGoesOn) {
+  const fs::path sample =
+      fs::path{__FILE__}.parent_path() / "journals" / ("format-" + std::to_string(GetParam()));
+  const journal::Folder folder;
+  fs::copy(sample / "journal.db", folder.path());
+  const auto store = journal::open_sqlite({.folder = folder.path()}, "boot");
+  const Instant now = store->last().value().time + 1s;
+
+  lobby::Lobby lobby{{{QueueId{"duel"}, {}},
+                      {QueueId{"duel-mpmd"}, {lobby::MatchSettings{{.policy = "mpmd"}}}},
+                      {QueueId{"fleet"}, {lobby::AssignSettings{}}},
+                      {QueueId{"stage"}, {lobby::ScheduleSettings{}}},
+                      {QueueId{"relay"}, {lobby::ShareSettings{}}}},
+                     {}};
+  journal::Journal journal{*store, lobby, [now] { return journal::Clocks{now}; }};
+  Switchboard board{lobby, {}};
+
+  const std::array passes{Pass{{.player = true}}, pass_of("ann", auth::Role::player),
+                          pass_of("host", auth::Role::server),
+                          pass_of("shop", auth::Role::backend)};
+  const std::string welcomes = read_text_file(sample / "welcomes.jsonl");
+  for (std::uint64_t i = 0; i < passes.size(); ++i) {
+    const auto before = std::get<proto::Welcome>(
+        proto::decode_message(split_lines(welcomes).at(i)).value().message);
+    board.receive(now, {{0, i}, Opened{passes.at(i), std::string(32, 'f')}});
+    board.receive(now, {{0, i}, Asked{{proto::Hello{before.resume}}}});
+    EXPECT_EQ(text_of(std::get<proto::Welcome>(board.deliveries().back().message)),
+              text_of(before));
+  }
+
+  board.deliveries().clear();
+  board.advance(now + 1h);
+  journal.commit(now + 1h);
+  std::vector<std::string_view> types;
+  for (const Delivery& delivery : board.deliveries()) types.push_back(type_of(delivery.message));
+  EXPECT_THAT(types,
+              testing::UnorderedElementsAre("assigned", "run", "scheduled", "matched", "matched"));
+}
+
+}  // namespace
+}  // namespace bide::net
