@@ -43,6 +43,7 @@ test("a message that is too large is fatal, and the close frame says why", async
   const client = await (await serve(t)).connect();
   await client.join({ rating: 1500 });
   client.socket.send("x".repeat(5_000_000));
+  await client.next("cancelled");
   const error = await client.next("error");
   assert.equal(error.fatal, true);
   assert.deepEqual(await client.closed, { code: 1009, reason: `too_large: ${error.message}` });

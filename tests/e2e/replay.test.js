@@ -55,7 +55,7 @@ test("replay says what is wrong, and overwrites no input", async (t) => {
     [[trace, "--queue", "relay", "--wait-cost", "1"], /--wait-cost does not apply/],
     [[trace, "--decisions", trace], /would overwrite/],
     [[trace, "--decisions", "/dev/full"], /cannot write \/dev\/full: No space/],
-    [[lost], /lost\.jsonl:2: "queue" takes duel/],
+    [[lost], /lost\.jsonl:2: there is no queue "x".*--config/],
   ];
   for (const [args, why] of faults) {
     const { code, stderr } = await replay(...args);

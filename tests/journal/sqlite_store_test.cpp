@@ -102,8 +102,8 @@ TEST_F(Sqlite, AChangedOrMissingBatchIsNoticed) {
   fill(*open());
   edit("UPDATE batches SET records = replace(records, '1', '2') WHERE sequence = 70");
   EXPECT_THAT(refusal(), HasSubstr("batch 70 does not match its checksum"));
-  edit("DELETE FROM batches WHERE sequence = 50");
-  EXPECT_THAT(refusal(), HasSubstr("batch 50 is missing"));
+  edit("DELETE FROM batches WHERE sequence = 70");
+  EXPECT_THAT(refusal(), HasSubstr("batch 70 is missing"));
 }
 
 TEST_F(Sqlite, ATruncatedFileIsNoticed) {
