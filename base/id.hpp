@@ -30,6 +30,8 @@ using PlayerId = Id<struct PlayerTag>;
 using MatchId = Id<struct MatchTag>;
 using ServerId = Id<struct ServerTag>;
 using NodeId = Id<struct NodeTag>;
+using RegionId = Id<struct RegionTag>;
+using PartyCode = Id<struct PartyTag>;
 using TagName = Id<struct TagNameTag>;
 using TagValue = Id<struct TagValueTag>;
 

@@ -17,6 +17,10 @@ struct Limits {
   static constexpr double weight = 1e9;
   static constexpr std::size_t address_bytes = 512;
   static constexpr std::size_t tags = 64;
+  static constexpr std::size_t players = 100;  // Of a match, and so of a party.
+  static constexpr std::size_t blocks = 1000;
+  static constexpr std::size_t lanes = 256;  // A ticket's regions times its choices of attributes.
+  static constexpr double ping_ms = 1e6;
   static constexpr std::size_t token_bytes = 8192;
   static constexpr Duration retry_hint = std::chrono::seconds{1};
 
@@ -36,6 +40,7 @@ struct Limits {
   std::size_t tickets_per_player = 100;
   std::size_t tickets_per_queue = 2'000'000;
   std::size_t servers_per_queue = 1'000'000;
+  std::size_t parties = 1'000'000;
   std::size_t remembered_tickets = 250'000;
   std::size_t remembered_per_player = 100;
   Duration remember = std::chrono::minutes{5};

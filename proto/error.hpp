@@ -44,6 +44,10 @@ enum class ErrorCode : std::uint8_t {
   slow_reader,
   replaced,
   shutting_down,
+  unmatchable,
+  unknown_party,
+  party_conflict,
+  unknown_game,
 };
 
 constexpr auto names(ErrorCode /*tag*/) {
@@ -54,7 +58,8 @@ constexpr auto names(ErrorCode /*tag*/) {
        "queue_closed",  "unknown_server", "server_conflict", "not_held",         "server_away",
        "slot_passed",   "beyond_horizon", "unauthenticated", "too_many_tickets", "rate_limited",
        "overloaded",    "invalid_token",  "token_expired",   "too_large",        "slow_reader",
-       "replaced",      "shutting_down"});
+       "replaced",      "shutting_down",  "unmatchable",     "unknown_party",    "party_conflict",
+       "unknown_game"});
 }
 
 struct Error {

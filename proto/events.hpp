@@ -30,6 +30,7 @@ struct Queued : Subject {
   Skill skill;
   std::optional<Instant> expires_at;
   std::optional<Duration> estimated_wait;
+  std::vector<PlayerId> party;
 };
 
 enum class CancelReason : std::uint8_t {
@@ -37,12 +38,17 @@ enum class CancelReason : std::uint8_t {
   requested,
   disconnected,
   matched_elsewhere,
-  queue_changed
+  queue_changed,
+  party_changed,
+  declined,
+  not_ready,
+  match_failed,
 };
 
 constexpr auto names(CancelReason /*tag*/) {
-  return std::to_array<std::string_view>(
-      {"unknown", "requested", "disconnected", "matched_elsewhere", "queue_changed"});
+  return std::to_array<std::string_view>({"unknown", "requested", "disconnected",
+                                          "matched_elsewhere", "queue_changed", "party_changed",
+                                          "declined", "not_ready", "match_failed"});
 }
 
 struct Cancelled : Subject {
@@ -60,12 +66,15 @@ struct Expired : Subject {
 struct Cost {
   double distance = 0;
   double waiting = 0;
+  double ping = 0;  // The part of the distance that is ping.
 
+  [[nodiscard]] double gap() const { return distance - ping; }
   [[nodiscard]] double total() const { return distance + waiting; }
 
   Cost& operator+=(const Cost& other) {
     distance += other.distance;
     waiting += other.waiting;
+    ping += other.ping;
     return *this;
   }
 };
@@ -75,17 +84,46 @@ struct Seat {
   TicketId ticket;
   Skill skill;
   Duration waited{};
+  PlayerId party;  // Its first member.
+  std::optional<double> ping_ms;
 };
+
+using Teams = std::vector<std::vector<Seat>>;
 
 struct Match {
   MatchId id;
-  std::vector<std::vector<Seat>> teams;
+  Teams teams;
   Cost cost;
+  RegionId region;
+  Tags attributes;
+  ServerId server;
+  std::string address;
+  // If it fills seats of a running game: that game's match, and who in `teams` is new.
+  MatchId backfill_of;
+  std::vector<PlayerId> newcomers;
+};
+
+struct Proposed : Subject {
+  static constexpr std::string_view type = "proposed";
+  MatchId match;
+  Instant answer_by;
+  std::uint64_t players = 0;  // Who are asked.
+};
+
+struct Accepted : Subject {
+  static constexpr std::string_view type = "accepted";
+  MatchId match;
+  Instant answer_by;
+  std::vector<PlayerId> awaited;  // Of this ticket's party.
 };
 
 struct Matched : Subject {
   static constexpr std::string_view type = "matched";
   std::shared_ptr<const Match> match;  // Never null. One copy serves all its tickets.
+  std::vector<PlayerId> party;         // If the ticket listed one.
+  // Join tokens, for a ticket's player and for each of its party. The lobby leaves them empty.
+  std::string token;
+  std::map<PlayerId, std::string> tokens;
 };
 
 struct Held : Subject {
@@ -101,15 +139,26 @@ struct Assigned : Subject {
   Duration waited{};
 };
 
-enum class RequeueReason : std::uint8_t { unknown, server_lost };
+enum class RequeueReason : std::uint8_t {
+  unknown,
+  server_lost,
+  no_server,
+  declined,
+  not_ready,
+  backfill_stopped,
+  interrupted
+};
 
 constexpr auto names(RequeueReason /*tag*/) {
-  return std::to_array<std::string_view>({"unknown", "server_lost"});
+  return std::to_array<std::string_view>({"unknown", "server_lost", "no_server", "declined",
+                                          "not_ready", "backfill_stopped", "interrupted"});
 }
 
 struct Requeued : Subject {
   static constexpr std::string_view type = "requeued";
   RequeueReason reason{};
+  Duration waited{};
+  MatchId match;  // That was proposed.
 };
 
 enum class UnservedReason : std::uint8_t { unknown, no_server, server_lost, no_slot };
@@ -142,7 +191,7 @@ struct Shared : Subject {
 
 // The events that say where a ticket stands.
 using Event = std::variant<Queued, Cancelled, Expired, Matched, Held, Assigned, Requeued, Unserved,
-                           Scheduled, Shared>;
+                           Scheduled, Shared, Proposed, Accepted>;
 
 struct ShareChanged : Subject {
   static constexpr std::string_view type = "share_changed";
@@ -167,7 +216,15 @@ struct Withdrawn : ServerEvent {
   static constexpr std::string_view type = "withdrawn";
 };
 
-struct Prepare : ServerEvent {
+// With what is known of its match, if a match queue is behind it.
+struct GameEvent : ServerEvent {
+  MatchId match;
+  Tags attributes;
+  Teams teams;
+  std::uint64_t seats_wanted = 0;
+};
+
+struct Prepare : GameEvent {
   static constexpr std::string_view type = "prepare";
 };
 
@@ -175,8 +232,12 @@ struct Drop : ServerEvent {
   static constexpr std::string_view type = "drop";
 };
 
-struct Run : ServerEvent {
+struct Run : GameEvent {
   static constexpr std::string_view type = "run";
+};
+
+struct Roster : GameEvent {
+  static constexpr std::string_view type = "roster";
 };
 
 // The events that say where a game server stands.

@@ -15,8 +15,9 @@
 #include <nlohmann/json_fwd.hpp>
 
 #include "bide/base/text.hpp"
-#include "bide/proto/fields.hpp"
+#include "bide/proto/message_fields.hpp"
 #include "bide/proto/names.hpp"
+#include "bide/proto/request_fields.hpp"
 
 namespace bide::proto {
 
@@ -124,6 +125,11 @@ class JsonReader {
   template <class Type>
   void read(std::optional<Type>& value) {
     read(value.emplace());
+  }
+
+  template <class Type>
+  void read(std::shared_ptr<const Type>& pointer) {
+    read(pointee(pointer));
   }
 
   template <class Type>

@@ -10,8 +10,9 @@
 #include <variant>
 #include <vector>
 
-#include "bide/proto/fields.hpp"
+#include "bide/proto/message_fields.hpp"
 #include "bide/proto/names.hpp"
+#include "bide/proto/request_fields.hpp"
 
 namespace bide::proto {
 
@@ -104,6 +105,11 @@ class JsonWriter {
   template <class Type>
   void write(const std::optional<Type>& value) {
     if (value) write(*value);
+  }
+
+  template <class Type>
+  void write(const std::shared_ptr<const Type>& pointer) {
+    write(*pointer);
   }
 
   template <class Type>

@@ -14,10 +14,20 @@
 // Everything the server sends.
 namespace bide::proto {
 
+// A player's party. With no members, the player is in none.
+struct Party {
+  static constexpr std::string_view type = "party";
+  PlayerId player;
+  PartyCode code;
+  std::vector<PlayerId> members;    // The leader first.
+  std::vector<QueueId> awaited_in;  // Where others have joined and this player has not.
+};
+
 struct Status {
   static constexpr std::string_view type = "status";
   std::vector<Event> tickets;
   std::vector<Duty> servers;
+  std::vector<Party> parties;
 };
 
 struct Welcome {
@@ -33,16 +43,17 @@ struct Subscribed {
   QueueId queue;
 };
 
-using Message = std::variant<Error, Welcome, Status, Subscribed, Metrics, Queued, Cancelled,
-                             Expired, Matched, Held, Assigned, Requeued, Unserved, Scheduled,
-                             Shared, ShareChanged, Offered, Withdrawn, Prepare, Drop, Run>;
+using Message =
+    std::variant<Error, Welcome, Status, Subscribed, Metrics, Queued, Cancelled, Expired, Matched,
+                 Held, Assigned, Requeued, Unserved, Scheduled, Shared, ShareChanged, Offered,
+                 Withdrawn, Prepare, Drop, Run, Proposed, Accepted, Roster, Party>;
 
 inline Message to_message(const Event& event) {
   return std::visit([](const auto& alternative) -> Message { return alternative; }, event);
 }
 
 inline const Subject& subject_of(const Event& event) {
-  return std::visit([](const Subject& subject) -> const Subject& { return subject; }, event);
+  return *std::visit([](const Subject& subject) { return &subject; }, event);
 }
 
 // Null unless the message is an event.

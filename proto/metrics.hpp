@@ -19,6 +19,12 @@ struct ServerCounts {
   std::uint64_t away = 0;  // And otherwise free.
 };
 
+struct PlayerCounts {
+  std::uint64_t waiting = 0;
+  std::uint64_t joined = 0;
+  std::uint64_t matched = 0;
+};
+
 // `waiting`, `away`, `servers` and `shared` are the present. The other figures run from the start
 // of the server. Each kind of queue has only those that apply to it.
 struct QueueMetrics {
@@ -34,7 +40,12 @@ struct QueueMetrics {
   std::optional<std::uint64_t> matches;
   std::optional<Cost> cost;
   std::optional<double> mean_gap;
-  std::optional<double> cost_ratio;  // Over the latest matches only.
+  std::optional<double> cost_ratio;          // Over the latest matches only.
+  std::optional<double> cost_ratio_at_most;  // In its place, where no exact optimum is known.
+  std::optional<PlayerCounts> players;
+  std::optional<std::uint64_t> proposals;
+  std::optional<std::uint64_t> requeued;
+  std::optional<std::uint64_t> backfills;
 
   std::optional<std::uint64_t> served;
   std::optional<std::uint64_t> unserved;

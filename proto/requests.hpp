@@ -37,6 +37,28 @@ struct AnyOf {
 
 using Needs = std::map<TagName, AnyOf>;
 
+using Attributes = std::map<TagName, AnyOf>;
+
+// What a player of a match queue can play, where, and with whom.
+struct Wishes {
+  std::map<RegionId, double> pings_ms;
+  Attributes attributes;
+  std::vector<double> rating_range;  // The lowest and the highest, or empty.
+  std::vector<PlayerId> blocks;
+};
+
+struct Member {
+  PlayerId player;
+  Skill skill;
+  Wishes wishes;
+};
+
+// Who goes in together: those whom a backend lists, or those who joined a party by its code.
+struct Company {
+  std::vector<Member> party;
+  PartyCode party_code;
+};
+
 // The servers that a ticket of an assign queue can use. With neither field it can use any.
 struct Placement {
   std::optional<std::vector<ServerId>> servers;
@@ -89,6 +111,42 @@ struct Join {
   Placement placement;
   Booking booking;
   Links links;
+  // A match queue also reads these.
+  Wishes wishes;
+  Company company;
+};
+
+// To a ready check. It speaks for all the caller's players in the match, unless it names some.
+struct Answer {
+  MatchId match;
+  TicketId ticket;
+  PlayerId player;
+};
+
+struct Accept : Answer {
+  static constexpr std::string_view type = "accept";
+};
+
+struct Decline : Answer {
+  static constexpr std::string_view type = "decline";
+};
+
+struct CreateParty {
+  static constexpr std::string_view type = "create_party";
+  PlayerId player;
+  PartyCode code;
+};
+
+struct JoinParty {
+  static constexpr std::string_view type = "join_party";
+  PlayerId player;
+  PartyCode code;
+};
+
+struct LeaveParty {
+  static constexpr std::string_view type = "leave_party";
+  PlayerId player;
+  PlayerId member;  // Whom the leader sends away instead.
 };
 
 struct Cancel {
@@ -124,6 +182,23 @@ struct Release {
   PlayerId player;  // Two players' tickets may have one id.
 };
 
+// A running game, by its server or its match or both.
+struct GameName {
+  QueueId queue;
+  ServerId server;
+  MatchId match;
+};
+
+struct Backfill : GameName {
+  static constexpr std::string_view type = "backfill";
+  std::vector<PlayerId> left;
+  std::uint64_t seats = 0;  // Zero is all that are empty.
+};
+
+struct StopBackfill : GameName {
+  static constexpr std::string_view type = "stop_backfill";
+};
+
 enum class Topic : std::uint8_t { decisions, metrics };
 
 constexpr auto names(Topic /*tag*/) {
@@ -137,6 +212,7 @@ struct Subscribe {
 };
 
 using Request =
-    std::variant<Hello, GetStatus, Join, Cancel, Commit, Offer, Withdraw, Release, Subscribe>;
+    std::variant<Hello, GetStatus, Join, Cancel, Commit, Offer, Withdraw, Release, Subscribe,
+                 Accept, Decline, CreateParty, JoinParty, LeaveParty, Backfill, StopBackfill>;
 
 }  // namespace bide::proto

@@ -41,3 +41,6 @@ target_link_libraries(bide-fleet-study PRIVATE bide::lab bide_options fmt::fmt)
 add_executable(bide-match-study bench/match_study.cpp)
 target_link_libraries(bide-match-study PRIVATE bide::lab bide_options fmt::fmt)
 target_include_directories(bide-match-study PRIVATE .)
+
+add_executable(bide-team-study bench/team_study.cpp)
+target_link_libraries(bide-team-study PRIVATE bide::lab bide_options fmt::fmt)

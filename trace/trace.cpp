@@ -35,7 +35,7 @@ void read_either_format(std::string_view text, Trace& trace) {
 void name_players(Trace& trace) {
   for (Entry& entry : trace.entries) {
     auto* join = std::get_if<proto::Join>(&entry.request);
-    if (join == nullptr || !join->player.empty()) continue;
+    if (join == nullptr || !join->player.empty() || !join->company.party.empty()) continue;
     join->player =
         PlayerId{join->ticket.empty() ? fmt::format("line-{}", entry.line) : join->ticket.str()};
   }
@@ -63,12 +63,13 @@ Trace parse(std::string_view text, std::string name) {
 
 Trace load(const std::filesystem::path& path) { return parse(read_text_file(path), path.string()); }
 
-void default_queue(Trace& trace, const QueueId& queue) {
+void default_queue(Trace& trace, const QueueId& queue, const QueueId& fleet) {
   for (Entry& entry : trace.entries) {
+    const bool is_join = std::holds_alternative<proto::Join>(entry.request);
     std::visit(
         [&](auto& request) {
           if constexpr (requires { request.queue; }) {
-            if (request.queue.empty()) request.queue = queue;
+            if (request.queue.empty()) request.queue = is_join || fleet.empty() ? queue : fleet;
           }
         },
         entry.request);

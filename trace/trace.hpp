@@ -28,6 +28,6 @@ Trace parse(std::string_view text, std::string name);
 Trace load(const std::filesystem::path& path);
 
 // Sends the joins that name no queue to this one.
-void default_queue(Trace& trace, const QueueId& queue);
+void default_queue(Trace& trace, const QueueId& queue, const QueueId& fleet = {});
 
 }  // namespace bide::trace

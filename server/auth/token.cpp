@@ -4,6 +4,7 @@
 #include <cmath>
 #include <set>
 #include <stdexcept>
+#include <utility>
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -116,6 +117,13 @@ Role role_in(const json& claims) {
   throw Invalid(R"(the token's "role" takes player, server, backend or admin)");
 }
 
+std::string sealed(json body, const Key& key, Instant expires) {
+  body["exp"] = std::chrono::ceil<std::chrono::seconds>(expires.time_since_epoch()).count();
+  const json header{{"alg", key.algorithm()}, {"typ", "JWT"}};
+  const std::string text = to_base64url(header.dump()) + '.' + to_base64url(body.dump());
+  return text + '.' + key.sign(text);
+}
+
 }  // namespace
 
 std::variant<Claims, Rejection> verify(std::string_view token, const std::vector<Key>& keys,
@@ -140,14 +148,20 @@ std::variant<Claims, Rejection> verify(std::string_view token, const std::vector
 
 std::string mint(const Claims& claims, const Key& key, const Expected& expected, Instant expires) {
   json body{{"sub", claims.subject.str()},
-            {"role", names(Role{}).at(static_cast<std::size_t>(claims.role))},
-            {"exp", std::chrono::ceil<std::chrono::seconds>(expires.time_since_epoch()).count()}};
+            {"role", names(Role{}).at(static_cast<std::size_t>(claims.role))}};
   if (claims.rating) body["rating"] = *claims.rating;
   if (!expected.issuer.empty()) body["iss"] = expected.issuer;
   if (!expected.audience.empty()) body["aud"] = expected.audience;
-  const json header{{"alg", key.algorithm()}, {"typ", "JWT"}};
-  const std::string text = to_base64url(header.dump()) + '.' + to_base64url(body.dump());
-  return text + '.' + key.sign(text);
+  return sealed(std::move(body), key, expires);
+}
+
+std::string mint(const Admission& admission, const Key& key, Instant expires) {
+  return sealed({{"sub", admission.player.str()},
+                 {"role", "join"},
+                 {"match", admission.match.str()},
+                 {"server", admission.server.str()},
+                 {"team", admission.team}},
+                key, expires);
 }
 
 }  // namespace bide::auth

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <cstddef>
 #include <cstdint>
 #include <optional>
 #include <string>
@@ -46,5 +47,16 @@ std::variant<Claims, Rejection> verify(std::string_view token, const std::vector
                                        const Expected& expected, Instant now);
 
 std::string mint(const Claims& claims, const Key& key, const Expected& expected, Instant expires);
+
+// What a join token tells a game server.
+struct Admission {
+  PlayerId player;
+  MatchId match;
+  ServerId server;
+  std::size_t team = 0;
+};
+
+// Its role is "join", which verify() refuses, so it is no way into bide even under the same key.
+std::string mint(const Admission& admission, const Key& key, Instant expires);
 
 }  // namespace bide::auth

@@ -49,6 +49,7 @@ struct ReplayOptions {
   std::string wait_cost;
   std::string alpha;
   std::string decisions;
+  bool assume_ready = false;
   bool no_optimum = false;
   bool json = false;
 };

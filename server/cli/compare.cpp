@@ -69,8 +69,17 @@ void compare(const Sources& sources, const CompareOptions& options) {
                                  quote(traced.queue.str())));
   }
 
+  if (!match->format.is_duel()) {
+    throw InputError(
+        fmt::format("compare is for one against one, and {} is not: use bide replay, with --policy",
+                    quote(traced.queue.str())));
+  }
+
   ComparisonReport report{.title = printable(title_of(options))};
   const std::vector<lab::Arrival> arrivals = arrivals_in(traced.trace, traced.queue, report.notes);
+  if (!match->is_plain_duel()) {
+    report.notes.emplace_back("The queue's hard rules, ready check and fleet are left out.");
+  }
   report.tickets = arrivals.size();
   report.span = arrivals.back().time - arrivals.front().time;
   OutputFile page{"--html", options.html, {options.trace, sources.file}};

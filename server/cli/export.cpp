@@ -38,8 +38,9 @@ void export_trace(const Sources& sources, const ExportOptions& options) {
   std::set<std::string> queues;
   std::size_t joins = 0;
   journal::read_arrivals(*store, [&](Instant time, const QueueId& queue, const auto& request) {
-    queues.insert(queue.str());
-    if (!options.queue.empty() && queue.str() != options.queue) return;
+    // Parties belong to no queue.
+    if (!queue.empty()) queues.insert(queue.str());
+    if (!options.queue.empty() && !queue.empty() && queue.str() != options.queue) return;
     joins += std::holds_alternative<proto::Join>(request) ? 1 : 0;
     write(proto::encode(time, request) + '\n');
   });

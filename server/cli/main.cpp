@@ -100,6 +100,7 @@ class CommandLine {
         ->type_name("NUMBER");
     replay.add_option("--decisions", replay_.decisions, "Write each decision here, one a line")
         ->type_name("FILE");
+    replay.add_flag("--assume-ready", replay_.assume_ready, "Skip ready checks and game servers");
     replay.add_flag("--no-optimum", replay_.no_optimum, "Skip the optimum in hindsight");
     replay.add_flag("--json", replay_.json, "Print the report as one JSON object");
     replay.callback([this] { cli::replay(sources_, replay_); });

@@ -1,5 +1,7 @@
 #include "bide/lab/replay.hpp"
 
+#include <algorithm>
+
 #include <fmt/core.h>
 
 #include "bide/cli/commands.hpp"
@@ -22,6 +24,41 @@ void warn_of(const std::vector<lab::Refused>& refusals, const trace::Trace& trac
   }
 }
 
+bool is_answer(const trace::Entry& entry) {
+  return std::holds_alternative<proto::Accept>(entry.request) ||
+         std::holds_alternative<proto::Decline>(entry.request);
+}
+
+void assume_ready(lobby::Queues& queues, trace::Trace& trace) {
+  for (auto& [id, queue] : queues) {
+    if (auto* match = std::get_if<lobby::MatchSettings>(&queue.rules)) {
+      match->ready_check = {};
+      match->hosting = {};
+    }
+  }
+  std::erase_if(trace.entries, [](const trace::Entry& entry) {
+    return is_answer(entry) || std::holds_alternative<proto::Backfill>(entry.request) ||
+           std::holds_alternative<proto::StopBackfill>(entry.request);
+  });
+}
+
+void warn_if_none_can_start(const lobby::QueueSettings& queue, const trace::Trace& trace) {
+  const auto* match = std::get_if<lobby::MatchSettings>(&queue.rules);
+  if (match == nullptr) return;
+  const auto warn = [&](const char* lack) {
+    fmt::print(stderr, "bide: {}: {}, so no match can start. Try --assume-ready\n", trace.name,
+               lack);
+  };
+  const auto is_offer = [](const trace::Entry& entry) {
+    return std::holds_alternative<proto::Offer>(entry.request);
+  };
+  if (match->is_hosted() && std::ranges::none_of(trace.entries, is_offer)) {
+    warn("the queue has a fleet and the trace offers no server");
+  } else if (match->ready_check > Duration{0} && std::ranges::none_of(trace.entries, is_answer)) {
+    warn("the queue has a ready check and nobody in the trace answers");
+  }
+}
+
 }  // namespace
 
 void replay(const Sources& sources, const ReplayOptions& options) {
@@ -29,9 +66,11 @@ void replay(const Sources& sources, const ReplayOptions& options) {
   traced.override("policy", options.policy, "--policy");
   traced.override("wait_cost", options.wait_cost, "--wait-cost");
   traced.override("alpha", options.alpha, "--alpha");
-  const config::Config config = traced.sources.load();
+  config::Config config = traced.sources.load();
+  if (options.assume_ready) assume_ready(config.queues, traced.trace);
   const trace::Trace& trace = traced.trace;
   const QueueId& queue = traced.queue;
+  warn_if_none_can_start(config.queues.at(queue), trace);
 
   Report report{.queue = queue, .settings = config.queues.at(queue)};
   report.tally = lab::make_tally(report.settings);

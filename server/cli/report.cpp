@@ -14,6 +14,23 @@ std::string terms(const lobby::MatchSettings& match) {
   if (match.policy == "window") {
     text += fmt::format(", initial {}, growth {}, age {}", match.initial, match.growth, match.age);
   }
+  const auto& [teams, team_size] = match.format.full;
+  if (!match.format.is_duel()) {
+    text += team_size == 1
+                ? fmt::format(", {} players", teams)
+                : fmt::format(", {} team{} of {}", teams, teams == 1 ? "" : "s", team_size);
+  }
+  if (const auto& settling = match.format.settling) {
+    text += fmt::format(" or {} players after {} s", settling->least.players(),
+                        to_seconds(settling->after));
+  }
+  if (const std::size_t regions = match.regions.names.size(); regions > 0) {
+    text += fmt::format(", {} region{}", regions, regions == 1 ? "" : "s");
+  }
+  if (match.ready_check > Duration{0}) {
+    text += fmt::format(", ready check {} s", to_seconds(match.ready_check));
+  }
+  if (match.is_hosted()) text += ", hosted by " + printable(match.hosting.fleet.str());
   if (match.require_signed_rating) text += ", signed ratings only";
   return text;
 }
@@ -56,7 +73,8 @@ std::string text_of(const lab::Figure& figure) {
                            values.mean, values.median, values.p95, values.p99, values.max);
       },
       [](const proto::Cost& cost) {
-        return fmt::format("{} in gaps + {} in waiting", rounded(cost.distance),
+        return fmt::format("{} in gaps{} + {} in waiting", rounded(cost.gap()),
+                           cost.ping > 0 ? " + " + rounded(cost.ping) + " in ping" : "",
                            rounded(cost.waiting));
       },
   };
@@ -68,8 +86,9 @@ Json json_of(const lab::Figure& figure) {
       [](auto number) { return Json(number); },
       [](const Distribution& values) { return cli::json_of(values); },
       [](const proto::Cost& cost) {
-        return Json{
-            {"distance", cost.distance}, {"waiting", cost.waiting}, {"total", cost.total()}};
+        Json json{{"distance", cost.distance}, {"waiting", cost.waiting}, {"total", cost.total()}};
+        if (cost.ping > 0) json["ping"] = cost.ping;
+        return json;
       },
   };
   return std::visit(convert, figure.value);
@@ -104,9 +123,14 @@ std::string to_text(const Report& report) {
 
   text += '\n' + line("value", fmt::format("{} {}", rounded(tally.value()), tally.unit()));
   if (report.optimum) {
-    text += line("optimum", rounded(*report.optimum) + ", the exact best in hindsight");
+    const std::string figure = rounded(*report.optimum);
+    text += tally.is_bound()
+                ? line("bound", figure + ", a lower bound: the best in hindsight is not known")
+                : line("optimum", figure + ", the exact best in hindsight");
   }
-  if (const auto times = ratio(report)) text += line("ratio", fmt::format("{:.3f}", *times));
+  if (const auto times = ratio(report)) {
+    text += line("ratio", fmt::format("{}{:.3f}", tally.is_bound() ? "at most " : "", *times));
+  }
   return text;
 }
 
@@ -122,9 +146,11 @@ std::string to_json(const Report& report) {
       {"expired", tally.expired()},
       {"refused", report.refused},
       {"value", tally.value()},
-      {"optimum", json_of(report.optimum)},
-      {"ratio", json_of(ratio(report))},
+      {"optimum", nullptr},
+      {"ratio", nullptr},
   };
+  json[tally.is_bound() ? "lower_bound" : "optimum"] = json_of(report.optimum);
+  json[tally.is_bound() ? "ratio_at_most" : "ratio"] = json_of(ratio(report));
   for (const lab::Figure& figure : tally.figures()) {
     json[std::string{figure.name}] = json_of(figure);
   }

@@ -51,8 +51,10 @@ QueueId choose_queue(const trace::Trace& trace, const lobby::Queues& queues, Que
 TracedQueue::TracedQueue(trace::Trace given, Sources configured, const std::string& asked)
     : trace(std::move(given)), sources(std::move(configured)) {
   for (const auto& note : trace.notes) fmt::print(stderr, "bide: {}: {}\n", trace.name, note);
-  queue = choose_queue(trace, config::load(sources.file, sources.overrides).queues, QueueId{asked});
-  trace::default_queue(trace, queue);
+  const lobby::Queues queues = config::load(sources.file, sources.overrides).queues;
+  queue = choose_queue(trace, queues, QueueId{asked});
+  const auto* match = std::get_if<lobby::MatchSettings>(&queues.at(queue).rules);
+  trace::default_queue(trace, queue, match != nullptr ? match->hosting.fleet : QueueId{});
 }
 
 void TracedQueue::override(std::string_view key, const std::string& text, const char* flag) {

@@ -36,7 +36,14 @@ void read_auth(Section section, const std::filesystem::path& folder, Config& con
   section.read("audience", auth.audience);
   section.read("leeway_s", auth.leeway, {0, 3600});
   section.read("origins", auth.origins);
+  section.read_secret("join_secret", auth.join_secret);
+  section.read("join_key", auth.join_key);
+  section.read("join_token_s", auth.join_token_life, {1, Limits::seconds});
   section.refuse_unknown_keys();
+  if (!auth.join_secret.empty() && !auth.join_key.empty()) {
+    section.fail("join_key", "and auth.join_secret would both sign join tokens: keep one");
+  }
+  auth.join_key = section.locate("join_key", folder, auth.join_key);
 
   for (std::string& path : auth.public_keys) {
     path = section.locate("public_keys", folder, path);
@@ -45,7 +52,8 @@ void read_auth(Section section, const std::filesystem::path& folder, Config& con
   const auto is_short = [](const std::string& secret) {
     return !secret.empty() && secret.size() < safe_secret_bytes;
   };
-  if (is_short(auth.secret) || std::ranges::any_of(auth.other_secrets, is_short)) {
+  if (is_short(auth.secret) || is_short(auth.join_secret) ||
+      std::ranges::any_of(auth.other_secrets, is_short)) {
     config.warnings.push_back(
         fmt::format("a secret of under {} bytes can be guessed from any one token. Make one with: "
                     "openssl rand -hex 32",
@@ -64,6 +72,20 @@ void read_tls(Section section, const std::filesystem::path& folder, Config::Tls&
 }
 
 }  // namespace
+
+void warn_of_join_tokens(Config& config) {
+  const bool hosts = std::ranges::any_of(config.queues, [](const auto& queue) {
+    const auto* match = std::get_if<lobby::MatchSettings>(&queue.second.rules);
+    return match != nullptr && match->is_hosted();
+  });
+  if (!hosts || !config.auth.join_secret.empty() || !config.auth.join_key.empty()) return;
+  config.warnings.emplace_back(
+      config.auth.secret.empty()
+          ? "without auth.join_secret or auth.join_key, hosted matches have no join tokens, except "
+            "under --dev"
+          : "auth.secret signs join tokens, so a game server that checks them could make any "
+            "token. Set auth.join_secret or auth.join_key");
+}
 
 void read_access(Section& top, const std::filesystem::path& folder, Config& config) {
   read_auth(top.section("auth"), folder, config);

@@ -119,6 +119,7 @@ void read(Section section, Limits& limits) {
   section.read("tickets_per_player", limits.tickets_per_player, count);
   section.read("tickets_per_queue", limits.tickets_per_queue, count);
   section.read("servers_per_queue", limits.servers_per_queue, count);
+  section.read("parties", limits.parties, count);
   section.read("remembered_tickets", limits.remembered_tickets, count);
   section.read("remembered_per_player", limits.remembered_per_player, count);
   section.read("remember_s", limits.remember, seconds);
@@ -158,6 +159,7 @@ Config parse(std::string_view text, std::string_view file_name, Overrides overri
     const toml::table defaults = parse_toml(default_queues, "the default queues");
     config.queues = read_queues(Section{defaults, "", overrides}.section("queues"));
   }
+  warn_of_join_tokens(config);
   for (std::string& warning : overrides.warnings()) config.warnings.push_back(std::move(warning));
   return config;
 }

@@ -39,6 +39,9 @@ struct Config {
     std::string audience;
     Duration leeway = std::chrono::seconds{5};
     std::vector<std::string> origins;
+    std::string join_secret;
+    std::string join_key;  // A path.
+    Duration join_token_life = std::chrono::minutes{5};
   } auth;
 
   // Paths. Both are set or neither is.

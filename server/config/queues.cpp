@@ -2,11 +2,11 @@
 
 #include <algorithm>
 #include <array>
-#include <initializer_list>
 
 #include <fmt/core.h>
 
 #include "bide/base/limits.hpp"
+#include "bide/config/match_queue.hpp"
 #include "bide/policy/named.hpp"
 #include "bide/policy/schedule/slot_rules.hpp"
 #include "bide/policy/share/share_rules.hpp"
@@ -14,37 +14,9 @@
 namespace bide::config {
 namespace {
 
-// A key that the policy would ignore is a mistake, unless the policy was swapped from outside.
-void only_for(const Section& queue, std::string_view policy, std::string_view chosen,
-              std::initializer_list<std::string_view> keys) {
-  if (chosen == policy || queue.overridden("policy")) return;
-  for (const std::string_view key : keys) {
-    if (queue.in_file(key)) {
-      queue.fail(key, fmt::format("is for the policy {}, and this queue's is {}", policy, chosen));
-    }
-  }
-}
-
 using Rules = decltype(lobby::QueueSettings::rules);
 
-Rules read_match(Section& queue) {
-  lobby::MatchSettings match;
-  queue.read("policy", match.policy, policy::match_policy_names());
-  queue.read("wait_cost", match.wait_cost, {0.000'001, 1e9});
-  queue.read("dimensions", match.dimensions, {0, Limits::dimensions});
-  queue.read("require_signed_rating", match.require_signed_rating);
-  if (match.require_signed_rating && match.dimensions > 1) {
-    queue.fail("require_signed_rating", "is for ratings, and this queue takes positions");
-  }
-  queue.read("alpha", match.alpha, {0.001, 1000});
-  queue.read("beta", match.beta, {1.001, 1000});
-  only_for(queue, "mpmd", match.policy, {"alpha", "beta"});
-  queue.read("initial", match.initial, {0, 1e12});
-  queue.read("growth", match.growth, {0, 1e12});
-  queue.read("age", match.age, {"older", "newer"});
-  only_for(queue, "window", match.policy, {"initial", "growth", "age"});
-  return match;
-}
+Rules read_match(Section& queue) { return read_match_queue(queue); }
 
 Rules read_assign(Section& queue) {
   lobby::AssignSettings assign;
@@ -105,6 +77,10 @@ lobby::Queues read_queues(Section queues) {
       queues.fail(name, fmt::format("needs a name of 1 to {} bytes", Limits::id_bytes));
     }
     read.emplace(QueueId{name}, read_queue(queues.section(name)));
+  }
+  for (const auto& [id, settings] : read) {
+    if (settings.kind() != lobby::MatchSettings::kind) continue;
+    check_match_queue(queues.section(id.str()), settings, read);
   }
   return read;
 }

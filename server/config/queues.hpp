@@ -14,6 +14,9 @@ inline constexpr std::string_view default_queues = R"(
 [queues.duel-mpmd]
 policy = "mpmd"
 
+[queues.squad]
+team_size = 2
+
 [queues.fleet]
 kind = "assign"
 

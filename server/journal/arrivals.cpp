@@ -1,10 +1,14 @@
 #include "bide/journal/arrivals.hpp"
 
+#include <algorithm>
 #include <map>
+#include <memory>
+#include <optional>
 #include <set>
 #include <string>
 #include <unordered_map>
 #include <utility>
+#include <vector>
 
 #include "bide/journal/codec.hpp"
 #include "bide/proto/ending.hpp"
@@ -12,46 +16,89 @@
 namespace bide::journal {
 namespace {
 
+// What a client asked for, if the event was not the lobby's own doing. A match's id depends on the
+// policy, so an answer names only its ticket.
+std::optional<proto::Request> request_behind(const proto::Event& event, const TicketId& ticket) {
+  using enum proto::CancelReason;
+  if (std::holds_alternative<proto::Assigned>(event)) return proto::Commit{ticket};
+  const auto* accepted = std::get_if<proto::Accepted>(&event);
+  if (accepted != nullptr && accepted->awaited.empty()) return proto::Accept{{.ticket = ticket}};
+  const auto* cancelled = std::get_if<proto::Cancelled>(&event);
+  if (cancelled == nullptr) return std::nullopt;
+  const proto::CancelReason why = cancelled->reason;
+  if (why == declined) return proto::Decline{{.ticket = ticket}};
+  if (why == requested || why == disconnected || why == queue_changed) return proto::Cancel{ticket};
+  return std::nullopt;
+}
+
+std::vector<PlayerId> without(std::vector<PlayerId> these, const std::vector<PlayerId>& those) {
+  std::erase_if(these, [&](const PlayerId& one) { return std::ranges::count(those, one) > 0; });
+  return these;
+}
+
+std::vector<PlayerId> players_in(const lobby::Lineup& lineup) {
+  std::vector<PlayerId> players;
+  for (const proto::Member* member : lineup.members()) players.push_back(member->player);
+  return players;
+}
+
 // Records say how things stand, and say it again in a snapshot. A request is where that changes.
 class Changes {
  public:
   explicit Changes(const Arrival& arrival) : arrival_(arrival) {}
 
   void operator()(const lobby::TicketRecord& record) {
+    if (record.owner == lobby::lobby_owner) return;
     const proto::Subject& subject = proto::subject_of(record.latest);
     if (record.admission && !open_.contains(record.serial)) {
       join(subject, *record.admission, open_[record.serial] = TicketId{std::to_string(++joins_)});
     }
-    if (proto::ending_of(record.latest) == proto::Ending::none) return;
-    const auto ended = open_.extract(record.serial);
-    if (!ended) return;
-
-    const TicketId& ticket = ended.mapped();
+    const auto open = open_.find(record.serial);
+    if (open == open_.end()) return;
+    if (const auto request = request_behind(record.latest, open->second)) {
+      arrival_(subject.time, subject.queue, *request);
+    }
     if (const auto* assigned = std::get_if<proto::Assigned>(&record.latest)) {
-      arrival_(subject.time, subject.queue, proto::Commit{ticket});
-      games_[{subject.queue, assigned->server}] = ticket;
+      games_[{subject.queue, assigned->server}] = {open->second};
     }
-    // That reason was the policy's doing, and another might not give it.
-    const auto* cancelled = std::get_if<proto::Cancelled>(&record.latest);
-    if (cancelled != nullptr && cancelled->reason != proto::CancelReason::matched_elsewhere) {
-      arrival_(subject.time, subject.queue, proto::Cancel{ticket});
-    }
+    if (proto::ending_of(record.latest) != proto::Ending::none) open_.erase(open);
   }
 
   void operator()(const lobby::ServerRecord& record) {
-    if (record.running) return;
     const proto::Offered& offer = record.offer;
     const std::pair name{offer.queue, offer.server};
+    if (record.running) {
+      if (record.running->lineup) follow_lineup(offer, record.running->lineup);
+      return;
+    }
     if (offered_.insert(name).second) {
       arrival_(offer.time, offer.queue,
                proto::Offer{offer.queue, offer.server, offer.address, offer.tags});
     }
-    // By ticket, since another policy may have given it another server.
+    // By ticket if a client had one, since another policy may have given it another server.
     if (const auto game = games_.extract(name)) {
+      const TicketId& ticket = game.mapped().ticket;
       arrival_(offer.time, offer.queue,
-               proto::Release{.queue = offer.queue, .ticket = game.mapped()});
+               proto::Release{offer.queue, ticket.empty() ? offer.server : ServerId{}, ticket});
     }
   }
+
+  void operator()(const lobby::PartyRecord& record) {
+    std::vector<PlayerId> now;
+    for (const lobby::PartyMember& member : record.members) now.push_back(member.player);
+    const std::vector<PlayerId> before = std::exchange(parties_[record.code], now);
+    if (now.empty()) parties_.erase(record.code);
+    for (const PlayerId& player : without(before, now)) {
+      arrival_(record.time, {}, proto::LeaveParty{player});
+    }
+    for (const PlayerId& player : without(now, before)) {
+      arrival_(record.time, {},
+               player == now.front() ? proto::Request{proto::CreateParty{player, record.code}}
+                                     : proto::JoinParty{player, record.code});
+    }
+  }
+
+  void operator()(const lobby::Meeting& /*meeting*/) const {}
 
   void operator()(const proto::Withdrawn& gone) {
     const std::pair name{gone.queue, gone.server};
@@ -63,19 +110,38 @@ class Changes {
  private:
   using ServerName = std::pair<QueueId, ServerId>;
 
+  struct Game {
+    TicketId ticket;
+    std::shared_ptr<const lobby::Lineup> lineup;
+  };
+
+  void follow_lineup(const proto::Offered& offer, const std::shared_ptr<const lobby::Lineup>& now) {
+    const auto before = std::exchange(games_[{offer.queue, offer.server}].lineup, now);
+    if (!before || now->empty_seats() < before->empty_seats()) return;
+    const proto::GameName game{offer.queue, offer.server};
+    const std::vector<PlayerId> left = without(players_in(*before), players_in(*now));
+    if (now->wanted > 0 && (now->wanted != before->wanted || !left.empty())) {
+      arrival_(offer.time, offer.queue, proto::Backfill{game, left, now->wanted});
+    } else if (now->wanted < before->wanted) {
+      arrival_(offer.time, offer.queue, proto::StopBackfill{game});
+    }
+  }
+
   void join(const proto::Subject& subject, const lobby::Admission& admission,
             const TicketId& ticket) {
     const auto& [joined, deadline, shape, terms] = admission;
     arrival_(joined, subject.queue,
              proto::Join{subject.queue, ticket, subject.player, deadline.value_or(joined) - joined,
-                         terms.skill, terms.placement, terms.booking, terms.links});
+                         terms.skill, terms.placement, terms.booking, terms.links, terms.wishes,
+                         terms.company});
   }
 
   const Arrival& arrival_;
   std::uint64_t joins_ = 0;
   std::unordered_map<policy::Serial, TicketId> open_;
   std::set<ServerName> offered_;
-  std::map<ServerName, TicketId> games_;
+  std::map<ServerName, Game> games_;
+  std::map<PartyCode, std::vector<PlayerId>> parties_;
 };
 
 }  // namespace

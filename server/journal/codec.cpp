@@ -16,7 +16,7 @@ using proto::Of;
 inline constexpr proto::Bounds owner_name{.id_bytes = 4 * Limits::id_bytes};
 
 template <class Io>
-void fields(Io& io, Of<Io, Admission> m) {
+static void fields(Io& io, Of<Io, Admission> m) {
   io.required("joined", m.joined);
   io.optional("deadline", m.deadline);
   io.required("shape", m.shape);
@@ -25,10 +25,12 @@ void fields(Io& io, Of<Io, Admission> m) {
   fields(io, m.terms.placement);
   fields(io, m.terms.booking);
   fields(io, m.terms.links);
+  fields(io, m.terms.wishes);
+  fields(io, m.terms.company);
 }
 
 template <class Io>
-void fields(Io& io, Of<Io, TicketRecord> m) {
+static void fields(Io& io, Of<Io, TicketRecord> m) {
   io.required("serial", m.serial);
   io.required("owner", m.owner, owner_name);
   io.required("latest", m.latest);
@@ -36,17 +38,59 @@ void fields(Io& io, Of<Io, TicketRecord> m) {
 }
 
 template <class Io>
-void fields(Io& io, Of<Io, Game> m) {
+static void fields(Io& io, Of<Io, Occupant> m) {
+  fields(io, static_cast<Of<Io, proto::Member>>(m));
+  io.required("ticket", m.ticket);
+  io.optional("party", m.party);
+  io.required("waited_s", m.waited);
+}
+
+template <class Io>
+static void fields(Io& io, Of<Io, Lineup> m) {
+  io.required("queue", m.queue);
+  io.required("match", m.match);
+  io.optional("region", m.region);
+  io.optional("attributes", m.attributes);
+  io.required("most_teams", m.seats.teams);
+  io.required("team_size", m.seats.team_size);
+  io.required("teams", m.teams);
+  io.optional("wanted", m.wanted);
+}
+
+template <class Io>
+static void fields(Io& io, Of<Io, Game> m) {
   io.required("owner", m.owner, owner_name);
   io.required("ticket", m.ticket);
+  io.optional("player", m.player);
+  io.optional("lineup", m.lineup);
+}
+
+template <class Io>
+static void fields(Io& io, Of<Io, ServerRecord> m) {
+  io.required("owner", m.owner, owner_name);
+  fields(io, m.offer);
+  io.optional("running", m.running);
+}
+
+template <class Io>
+static void fields(Io& io, Of<Io, PartyMember> m) {
+  io.required("owner", m.owner, owner_name);
   io.required("player", m.player);
 }
 
 template <class Io>
-void fields(Io& io, Of<Io, ServerRecord> m) {
-  io.required("owner", m.owner, owner_name);
-  fields(io, m.offer);
-  io.optional("running", m.running);
+static void fields(Io& io, Of<Io, PartyRecord> m) {
+  io.required("time", m.time);
+  io.required("code", m.code);
+  io.required("members", m.members);
+}
+
+template <class Io>
+static void fields(Io& io, Of<Io, Meeting> m) {
+  io.required("time", m.time);
+  io.required("queue", m.queue);
+  io.required("match", m.match);
+  io.required("players", m.players);
 }
 
 }  // namespace bide::lobby
@@ -54,7 +98,7 @@ void fields(Io& io, Of<Io, ServerRecord> m) {
 namespace bide::journal {
 
 template <class Io>
-void fields(Io& io, proto::Of<Io, Epoch> m) {
+static void fields(Io& io, proto::Of<Io, Epoch> m) {
   io.required("time", m.clocks.wall);
   io.required("uptime_s", m.clocks.uptime);
   io.optional("boot", m.clocks.boot);

@@ -10,7 +10,8 @@
 namespace bide::lab {
 
 // What these matches cost, over the least that pairing the same tickets could have cost in
-// hindsight. Nothing if that least is zero and their cost is not.
+// hindsight, or over a lower bound on it as MatchTally has it. Nothing if that least is zero and
+// their cost is not.
 std::optional<double> cost_ratio(std::span<const proto::Matched> matches,
                                  const lobby::MatchSettings& settings,
                                  const Progress& progress = no_progress);

@@ -21,16 +21,29 @@ bool is_malformed(proto::ErrorCode code) {
 
 }  // namespace
 
+// What is no command, such as hello and subscribe, concerns a connection and there is none.
 lobby::Refusal Rehearsal::play(Instant time, const proto::Request& request) {
+  // So that an answer finds its proposal.
+  advance(time - Duration{1});
   std::visit(
       [&]<class Request>(const Request& chosen) {
-        // The rest, such as hello and subscribe, concern a connection and there is none.
-        if constexpr (std::convertible_to<Request, lobby::Command>) {
+        if constexpr (std::derived_from<Request, proto::Answer>) {
+          Request answer = chosen;
+          answer.match = match_meant_by(chosen);
+          lobby_.apply(time, caller, answer);
+        } else if constexpr (std::convertible_to<Request, lobby::Command>) {
           lobby_.apply(time, caller, chosen);
         }
       },
       request);
   return pass_on(std::get_if<proto::Join>(&request));
+}
+
+// A trace cannot know the ids of matches, so it may name the ticket alone.
+MatchId Rehearsal::match_meant_by(const proto::Answer& answer) const {
+  if (!answer.match.empty() || answer.ticket.empty()) return answer.match;
+  const auto latest = proposed_.find(answer.ticket);
+  return latest != proposed_.end() ? latest->second : MatchId{"of " + answer.ticket.str()};
 }
 
 void Rehearsal::advance(Instant time) {
@@ -45,7 +58,12 @@ void Rehearsal::finish() {
 lobby::Refusal Rehearsal::pass_on(const proto::Join* join) {
   lobby::Refusal refusal;
   for (const lobby::Notice& notice : lobby_.notices()) {
-    if (notice.is_event()) observe_({notice, notice.is_reply ? join : nullptr});
+    if (const auto* proposed = std::get_if<proto::Proposed>(&notice.message)) {
+      proposed_[proposed->ticket] = proposed->match;
+    }
+    if (notice.is_event() && proto::subject_of(notice.message) != nullptr) {
+      observe_({notice, notice.is_reply ? join : notice.cause.get()});
+    }
     if (const auto* error = std::get_if<proto::Error>(&notice.message)) refusal = *error;
   }
   lobby_.notices().clear();

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <functional>
 #include <optional>
+#include <unordered_map>
 #include <vector>
 
 #include "bide/base/progress.hpp"
@@ -27,10 +28,12 @@ class Rehearsal {
   void finish();
 
  private:
+  [[nodiscard]] MatchId match_meant_by(const proto::Answer& answer) const;
   lobby::Refusal pass_on(const proto::Join* join);
 
   lobby::Lobby lobby_;
   Observer observe_;
+  std::unordered_map<TicketId, MatchId> proposed_;
 };
 
 // A request that came at the wrong moment, such as a cancel after its match.

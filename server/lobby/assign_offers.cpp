@@ -43,6 +43,7 @@ Refusal AssignQueue::obey(const Caller& caller, const proto::Release& release) {
   }
   GameServer* server = release.server.empty() ? fleet_.find_running(caller.owner, release.ticket)
                                               : fleet_.find(release.server);
+  if (server == nullptr && release.server.empty()) server = running(MatchId{release.ticket.str()});
   if (server == nullptr && release.server.empty()) {
     return Error{ErrorCode::unknown_ticket,
                  fmt::format("no server runs your ticket {}", quote(release.ticket.str()))};
@@ -50,9 +51,10 @@ Refusal AssignQueue::obey(const Caller& caller, const proto::Release& release) {
   if (Refusal refusal = may_direct(caller, server, release.server)) return refusal;
 
   // A repeated release must not free a server that has since been given another game.
-  const auto& running = server->running;
-  if (running && (release.ticket.empty() || release.ticket == running->ticket) &&
-      (release.player.empty() || release.player == running->player)) {
+  const auto& game = server->running;
+  if (game && (release.ticket.empty() || release.ticket == game->ticket) &&
+      (release.player.empty() || release.player == game->player)) {
+    stir_game(*server);
     fleet_.set_running(*server, std::nullopt);
     put_on_offer(caller, *server);
     place_waiting({&server->key, 1});
@@ -89,6 +91,7 @@ bool AssignQueue::mark_away(const OwnerId& owner, bool away) {
   std::vector<policy::Server> returned;
   for (GameServer* server : servers) {
     server->away = away;
+    stir_game(*server);
     if (server->running) continue;
     policy_.change_sort(server->key, server->apparent_sort());
     if (away) continue;
@@ -102,12 +105,10 @@ bool AssignQueue::mark_away(const OwnerId& owner, bool away) {
 
 void AssignQueue::list_servers(const OwnerId& owner, std::vector<proto::Duty>& duties) {
   for (const GameServer* server : fleet_.owned_by(owner)) {
-    if (const auto& game = server->running) {
-      duties.emplace_back(
-          proto::Run{{{ledger_.now(), id(), game->ticket, game->player}, server->id}});
+    if (server->running) {
+      duties.emplace_back(proto::Run{game_of(*server)});
     } else if (const auto holder = policy_.holder(server->key)) {
-      duties.emplace_back(
-          proto::Prepare{{ledger_.about(ledger_.tickets().at(*holder)), server->id}});
+      duties.emplace_back(prepare(*server, ledger_.tickets().at(*holder)));
     } else {
       duties.emplace_back(offered(*server));
     }
@@ -115,14 +116,14 @@ void AssignQueue::list_servers(const OwnerId& owner, std::vector<proto::Duty>& d
 }
 
 void AssignQueue::restore_server(const ServerRecord& record) {
-  const auto& [owner, offer, running] = record;
+  const auto& [owner, offer, game] = record;
   GameServer& server = fleet_.add(owner, offer.server, offer.address, offer.tags);
   server.away = true;
-  fleet_.set_running(server, running);
-  if (!running) policy_.add(server.key, server.apparent_sort());
+  fleet_.set_running(server, game);
+  if (!game) policy_.add(server.key, server.apparent_sort());
 }
 
-bool AssignQueue::restate_servers(Scan& scan, std::size_t slice) {
+bool AssignQueue::restate_rest(Scan& scan, std::size_t slice) {
   return scan.proceed(fleet_.all(), slice, [this](const GameServer& server) { restate(server); });
 }
 
@@ -164,6 +165,7 @@ std::set<Serial> AssignQueue::take_out(std::span<GameServer* const> servers) {
     if (const auto holder = server->running ? std::nullopt : policy_.remove(server->key)) {
       losers.insert(*holder);
     }
+    stir_game(*server);
     ledger_.keep(withdrawn(*server));
     fleet_.remove(*server);
   }

@@ -67,7 +67,7 @@ void AssignQueue::wait(const Ticket& ticket) {
 
 void AssignQueue::place(Ticket& ticket) {
   if (take_group(ticket)) return;
-  if (rules().wait_for_server) {
+  if (waits(ticket)) {
     wait(ticket);
   } else {
     give_up(ticket, proto::UnservedReason::no_server);
@@ -77,10 +77,11 @@ void AssignQueue::place(Ticket& ticket) {
 void AssignQueue::place_again(Ticket& ticket) {
   stop_holding(ticket.serial);
   if (take_group(ticket)) return;
-  if (rules().wait_for_server) {
+  if (waits(ticket)) {
     wait(ticket);
     ledger_.record(ticket,
-                   proto::Requeued{ledger_.about(ticket), proto::RequeueReason::server_lost},
+                   proto::Requeued{ledger_.about(ticket), proto::RequeueReason::server_lost,
+                                   ledger_.waited(ticket)},
                    Audience::everyone);
   } else {
     give_up(ticket, proto::UnservedReason::server_lost);
@@ -110,18 +111,22 @@ bool AssignQueue::take_group(Ticket& ticket) {
 
   std::set<Serial> victims;
   for (const auto& [server, from] : thefts) {
-    order<proto::Drop>(fleet_.at(server), ledger_.tickets().at(from));
+    drop(fleet_.at(server), ledger_.tickets().at(from));
     victims.insert(from);
   }
   for (const Serial victim : victims) tell_group(ledger_.tickets().at(victim));
 
-  claim.commit_at = ledger_.now() + rules().hold;
+  claim.commit_at = ledger_.now() + (claim.reservation ? claim.reservation->hold : rules().hold);
   await_commit(ticket.serial);
   for (const Server key : policy_.group(ticket.serial)) {
-    order<proto::Prepare>(fleet_.at(key), ticket);
+    ledger_.tell(fleet_.at(key).owner, prepare(fleet_.at(key), ticket), Audience::owner);
   }
   tell_group(ticket);
   return true;
+}
+
+void AssignQueue::drop(const GameServer& server, const Ticket& ticket) {
+  ledger_.tell(server.owner, proto::Drop{{ledger_.about(ticket), server.id}}, Audience::owner);
 }
 
 void AssignQueue::tell_group(Ticket& ticket) {
@@ -144,12 +149,13 @@ std::vector<Server> AssignQueue::drop_claim(const Ticket& ticket) {
   stop_holding(ticket.serial);
   claims_.erase(ticket.serial);
   std::vector<Server> freed = policy_.dissolve(ticket.serial);
-  for (const Server key : freed) order<proto::Drop>(fleet_.at(key), ticket);
+  for (const Server key : freed) drop(fleet_.at(key), ticket);
   return freed;
 }
 
 void AssignQueue::await_commit(Serial ticket) {
-  if (const auto due = claims_.at(ticket).commit_at) holds_.emplace(*due, ticket);
+  const Claim& claim = claims_.at(ticket);
+  if (claim.commit_at && !claim.reservation) holds_.emplace(*claim.commit_at, ticket);
 }
 
 void AssignQueue::stop_holding(Serial ticket) {
@@ -197,14 +203,15 @@ void AssignQueue::decide() {
   if (server != nullptr && !ticket.away) assign(ticket, *server, false);
 }
 
-void AssignQueue::assign(Ticket& ticket, GameServer& server, bool is_reply) {
+void AssignQueue::assign(Ticket& ticket, GameServer& server, bool is_reply,
+                         std::shared_ptr<const Lineup> lineup) {
   policy_.remove(server.key);
-  fleet_.set_running(server, Game{ticket.owner, ticket.id, ticket.player});
+  fleet_.set_running(server, Game{ticket.owner, ticket.id, ticket.player, std::move(lineup)});
   restate(server);
   const proto::Assigned assigned{ledger_.about(ticket), server.id, server.address,
                                  ledger_.waited(ticket)};
   ledger_.end(ticket, assigned).is_reply = is_reply;
-  order<proto::Run>(server, ticket);
+  ledger_.tell(server.owner, proto::Run{game_of(server)}, Audience::owner);
   leave(ticket);
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <set>
 #include <span>
@@ -11,14 +12,13 @@
 #include "bide/lobby/fleet.hpp"
 #include "bide/lobby/ledger.hpp"
 #include "bide/lobby/queue.hpp"
-#include "bide/lobby/scan.hpp"
 #include "bide/lobby/wait_list.hpp"
 #include "bide/policy/assign/balanced.hpp"
 
 namespace bide::lobby {
 
 // Tickets hold groups of game servers until they commit to one. The tickets' side is in
-// assign_queue.cpp, and the servers' in assign_offers.cpp.
+// assign_queue.cpp, the servers' in assign_offers.cpp, and the match queues' in assign_hosting.cpp.
 class AssignQueue final : public Queue {
  public:
   AssignQueue(QueueId id, QueueSettings settings, const Limits& limits, Ledger& ledger);
@@ -39,6 +39,30 @@ class AssignQueue final : public Queue {
   Refusal obey(const Caller& caller, const proto::Offer& offer);
   Refusal obey(const Caller& caller, const proto::Withdraw& withdraw);
   Refusal obey(const Caller& caller, const proto::Release& release);
+  Refusal obey(const Caller& caller, const proto::Backfill& backfill);
+  Refusal obey(const Caller& caller, const proto::StopBackfill& stop);
+
+  // A ticket of the lobby's own, named after the match. It waits for servers for as long as it
+  // takes, never commits by itself, and stirs the match whenever its group changes.
+  struct Reservation {
+    MatchId match;
+    proto::Tags attributes;
+    proto::Needs needs;
+    proto::Needs widest_needs;  // That change_needs() may give it.
+    Duration hold{};            // How long it expects to keep its group.
+  };
+  Ticket& reserve(Reservation reservation);
+  void change_needs(Ticket& ticket, proto::Needs needs);  // While it holds nothing.
+  [[nodiscard]] bool is_holding(const Ticket& ticket) const {
+    return claims_.at(ticket.serial).commit_at.has_value();
+  }
+  GameServer* first_present(Serial ticket);
+  [[nodiscard]] const proto::Tags& tags(const GameServer& server) const {
+    return fleet_.tags(server);
+  }
+  void launch(Ticket& ticket, GameServer& server, Lineup lineup);
+  GameServer* running(const MatchId& match);
+  void change_lineup(GameServer& server, Lineup lineup, const Caller* caller = nullptr);
 
   // A server that is away stays in its group or its game, and is given no other. False if the owner
   // has no server here.
@@ -49,13 +73,13 @@ class AssignQueue final : public Queue {
 
   // Before any ticket. It is away.
   void restore_server(const ServerRecord& record);
-  // True once the scan is over.
-  bool restate_servers(Scan& scan, std::size_t slice);
+  bool restate_rest(Scan& scan, std::size_t slice) override;
 
  private:
   struct Claim {
     proto::Placement placement;
     std::optional<Instant> commit_at;  // Set while it holds servers.
+    std::unique_ptr<const Reservation> reservation;
   };
 
   [[nodiscard]] const AssignSettings& rules() const { return rules_as<AssignSettings>(); }
@@ -66,10 +90,13 @@ class AssignQueue final : public Queue {
   void place_waiting(std::span<const policy::Server> freed);
   bool take_group(Ticket& ticket);
   void give_up(Ticket& ticket, proto::UnservedReason reason);
-  void assign(Ticket& ticket, GameServer& server, bool is_reply);
+  void assign(Ticket& ticket, GameServer& server, bool is_reply,
+              std::shared_ptr<const Lineup> lineup = {});
+  [[nodiscard]] bool waits(const Ticket& ticket) const {
+    return rules().wait_for_server || ticket.is_lobbys();
+  }
   std::vector<policy::Server> drop_claim(const Ticket& ticket);
   void wait(const Ticket& ticket);
-  GameServer* first_present(Serial ticket);
   void await_commit(Serial ticket);
   void stop_holding(Serial ticket);
   void tell_group(Ticket& ticket);
@@ -82,10 +109,11 @@ class AssignQueue final : public Queue {
   [[nodiscard]] std::set<Serial> take_out(std::span<GameServer* const> servers);
   void regroup(const std::set<Serial>& losers);
 
-  template <class Order>
-  void order(const GameServer& server, const Ticket& ticket) {
-    ledger_.tell(server.owner, Order{{ledger_.about(ticket), server.id}}, Audience::owner);
-  }
+  [[nodiscard]] proto::Prepare prepare(const GameServer& server, const Ticket& ticket) const;
+  [[nodiscard]] proto::GameEvent game_of(const GameServer& server) const;
+  void drop(const GameServer& server, const Ticket& ticket);
+  void stir_game(const GameServer& server);
+  Refusal amend(const Caller& caller, const proto::GameName& name, const auto& change);
 
   const Limits& limits_;
   Ledger& ledger_;

@@ -13,6 +13,9 @@ namespace bide::lobby {
 // within an owner, so that one client's choice of id can never touch another's ticket.
 using OwnerId = Id<struct OwnerTag>;
 
+// Of the tickets by which a match queue holds servers. No connection is ever given it.
+inline const OwnerId lobby_owner{"lobby"};
+
 struct Roles {
   bool player = false;
   bool server = false;
@@ -36,7 +39,12 @@ struct Caller {
 template <class Request>
 concept FromServer =
     std::same_as<Request, proto::Offer> || std::same_as<Request, proto::Withdraw> ||
-    std::same_as<Request, proto::Release>;
+    std::same_as<Request, proto::Release> || std::derived_from<Request, proto::GameName>;
+
+template <class Request>
+concept AboutParty =
+    std::same_as<Request, proto::CreateParty> || std::same_as<Request, proto::JoinParty> ||
+    std::same_as<Request, proto::LeaveParty>;
 
 // The caller's connection is gone. Its tickets and servers are away for this long, and then end.
 struct Disconnect {
@@ -48,6 +56,8 @@ struct Reconnect {};
 
 using Command =
     std::variant<proto::Join, proto::Cancel, proto::Commit, proto::Offer, proto::Withdraw,
-                 proto::Release, proto::GetStatus, Disconnect, Reconnect>;
+                 proto::Release, proto::GetStatus, proto::Accept, proto::Decline,
+                 proto::CreateParty, proto::JoinParty, proto::LeaveParty, proto::Backfill,
+                 proto::StopBackfill, Disconnect, Reconnect>;
 
 }  // namespace bide::lobby

@@ -15,12 +15,9 @@ using proto::ErrorCode;
 
 Refusal check_role(const proto::Join& join, const Caller& caller, const QueueSettings& queue) {
   if (caller.roles.backend) return std::nullopt;
-  if (!caller.roles.player) {
-    return Error{ErrorCode::forbidden, "only a player or a backend may join"};
-  }
-  if (join.player != caller.player) {
+  if (!join.company.party.empty()) {
     return Error{ErrorCode::forbidden,
-                 R"(only a backend may name a "player": leave it out to join as yourself)"};
+                 R"(only a backend may list a "party": players form one with create_party)"};
   }
   if (queue.backend_only) {
     return Error{ErrorCode::forbidden,
@@ -64,13 +61,34 @@ Refusal vouch(proto::Join& join, const Caller& caller, const MatchSettings& matc
 
 }  // namespace
 
+Refusal act_for(PlayerId& player, const Caller& caller) {
+  if (player.empty()) player = caller.player;
+  if (caller.roles.backend) return std::nullopt;
+  if (!caller.roles.player) {
+    return Error{ErrorCode::forbidden, "only a player or a backend may join"};
+  }
+  if (player != caller.player) {
+    return Error{ErrorCode::forbidden,
+                 R"(only a backend may name a "player": leave it out to join as yourself)"};
+  }
+  return std::nullopt;
+}
+
 Refusal entitle(proto::Join& join, const Caller& caller, const QueueSettings& queue,
                 const Limits& limits) {
-  if (join.player.empty()) join.player = caller.player;
+  const auto& party = join.company.party;
+  if (join.player.empty() && !party.empty() && caller.roles.backend) {
+    join.player = party.front().player;
+  }
+  if (Refusal refusal = act_for(join.player, caller)) return refusal;
   if (Refusal refusal = check_role(join, caller, queue)) return refusal;
   if (Refusal refusal = check_lists(join, limits.list_items)) return refusal;
   const auto* match = std::get_if<MatchSettings>(&queue.rules);
-  return match != nullptr ? vouch(join, caller, *match) : std::nullopt;
+  if (match != nullptr) return vouch(join, caller, *match);
+  if (party.empty() && join.company.party_code.empty()) return std::nullopt;
+  return Error{
+      ErrorCode::invalid_field,
+      fmt::format("parties are for match queues, and {} is not one", quote(join.queue.str()))};
 }
 
 }  // namespace bide::lobby

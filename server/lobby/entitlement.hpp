@@ -12,4 +12,7 @@ namespace bide::lobby {
 Refusal entitle(proto::Join& join, const Caller& caller, const QueueSettings& queue,
                 const Limits& limits);
 
+// Fills in whom the caller acts for, and refuses anyone else to all but a backend.
+Refusal act_for(PlayerId& player, const Caller& caller);
+
 }  // namespace bide::lobby

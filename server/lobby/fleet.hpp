@@ -24,6 +24,7 @@ struct GameServer {
   bool away = false;
   std::optional<Game> running;  // From its commit until its release.
 
+  [[nodiscard]] const Lineup* lineup() const { return running ? running->lineup.get() : nullptr; }
   // What the policy is told. No ticket's needs are met by the sort of those that are away.
   [[nodiscard]] Sort apparent_sort() const { return away ? Sorts::none : sort; }
 };

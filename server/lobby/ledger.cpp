@@ -34,7 +34,13 @@ TicketId Ledger::new_ticket_id(const OwnerId& owner) {
   }
 }
 
-MatchId Ledger::new_match_id() { return MatchId{fmt::format("m{}{}", id_prefix_, ++match_ids_)}; }
+MatchId Ledger::new_match_id() {
+  while (true) {
+    std::string id = fmt::format("m{}{}", id_prefix_, ++match_ids_);
+    // It may also name a ticket, and those of an earlier run with this prefix are remembered.
+    if (tickets_.find(lobby_owner, TicketId{id}) == nullptr) return MatchId{std::move(id)};
+  }
+}
 
 proto::Subject Ledger::about(const Ticket& ticket) const {
   return {now_, ticket.queue->id(), ticket.id, ticket.player};
@@ -42,14 +48,19 @@ proto::Subject Ledger::about(const Ticket& ticket) const {
 
 Notice& Ledger::record(Ticket& ticket, proto::Event event, Audience audience) {
   ticket.latest = std::move(event);
+  if (ticket.open && ticket.is_lobbys()) stir(MatchId{ticket.id.str()});
   if (keeps_records_) keep(TicketRecord{ticket.serial, ticket.owner, ticket.latest});
   return tell(ticket.owner, proto::to_message(ticket.latest), audience);
 }
 
 Notice& Ledger::end(Ticket& ticket, proto::Event event, Audience audience) {
   tickets_.end(ticket, now_);
-  --ticket.queue->count_of(ticket);
+  ticket.queue->count(ticket, -1);
   return record(ticket, std::move(event), audience);
+}
+
+Notice& Ledger::end_as_cancelled(Ticket& ticket, proto::CancelReason reason) {
+  return end(ticket, proto::Cancelled{about(ticket), reason, waited(ticket)});
 }
 
 Notice& Ledger::tell(const OwnerId& owner, proto::Message message, Audience audience) {
@@ -58,10 +69,14 @@ Notice& Ledger::tell(const OwnerId& owner, proto::Message message, Audience audi
 
 void Ledger::admit(Ticket& ticket, const proto::Join& join,
                    std::optional<Duration> estimated_wait) {
-  ++ticket.queue->count_of(ticket);
-  ticket.latest = proto::Queued{about(ticket), join.skill, ticket.deadline, estimated_wait};
+  ticket.queue->count(ticket, 1);
+  proto::Queued queued{about(ticket), join.skill, ticket.deadline, estimated_wait};
+  for (const proto::Member& member : join.company.party) queued.party.push_back(member.player);
+  ticket.latest = std::move(queued);
   restate(ticket);
-  tell(ticket.owner, proto::to_message(ticket.latest), Audience::owner).is_reply = true;
+  Notice& notice = tell(ticket.owner, proto::to_message(ticket.latest), Audience::owner);
+  notice.is_reply = !ticket.is_lobbys();
+  if (ticket.is_lobbys()) notice.cause = std::make_shared<proto::Join>(join);
 }
 
 void Ledger::announce(proto::Message decision) {
@@ -78,8 +93,7 @@ void Ledger::report(const Caller& caller, const OwnerId& owner, const proto::Mes
 }
 
 void Ledger::cancel(Ticket& ticket, proto::CancelReason reason) {
-  end(ticket, proto::Cancelled{about(ticket), reason, waited(ticket)}).is_reply =
-      reason == proto::CancelReason::requested;
+  end_as_cancelled(ticket, reason).is_reply = reason == proto::CancelReason::requested;
   ticket.queue->leave(ticket);
 }
 
@@ -88,12 +102,19 @@ void Ledger::expire(Ticket& ticket) {
   ticket.queue->leave(ticket);
 }
 
+std::optional<MatchId> Ledger::take_stirred() {
+  if (stirred_.empty()) return std::nullopt;
+  MatchId match = std::move(stirred_.front());
+  stirred_.pop_front();
+  return match;
+}
+
 void Ledger::mark_away(Ticket& ticket, bool away) {
   if (ticket.away == away) return;
   Queue& queue = *ticket.queue;
-  --queue.count_of(ticket);
+  queue.count(ticket, -1);
   ticket.away = away;
-  ++queue.count_of(ticket);
+  queue.count(ticket, 1);
   if (away) {
     queue.pause(ticket);
   } else {
@@ -103,7 +124,7 @@ void Ledger::mark_away(Ticket& ticket, bool away) {
 
 void Ledger::readmit(Ticket& ticket, Terms terms) {
   ticket.away = true;
-  ++ticket.queue->count_of(ticket);
+  ticket.queue->count(ticket, 1);
   ticket.queue->restore(ticket, std::move(terms));
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
 #include <optional>
 #include <string>
 #include <utility>
@@ -38,6 +39,7 @@ class Ledger {
   // These return the notice that they add, which stays valid until the next one.
   Notice& record(Ticket& ticket, proto::Event event, Audience audience);
   Notice& end(Ticket& ticket, proto::Event event, Audience audience = Audience::everyone);
+  Notice& end_as_cancelled(Ticket& ticket, proto::CancelReason reason);
   Notice& tell(const OwnerId& owner, proto::Message message, Audience audience);
 
   // The first event of every ticket.
@@ -51,6 +53,12 @@ class Ledger {
   void cancel(Ticket& ticket, proto::CancelReason reason);
   void expire(Ticket& ticket);
 
+  // Something has changed for this match, proposed or running. Its queue looks at it again at this
+  // instant, before any other decision, so that no queue is entered while it is busy.
+  void stir(MatchId match) { stirred_.push_back(std::move(match)); }
+  [[nodiscard]] bool is_stirred() const { return !stirred_.empty(); }
+  std::optional<MatchId> take_stirred();
+
   // These have no event. Each tells the ticket's queue.
   static void mark_away(Ticket& ticket, bool away);
   static void readmit(Ticket& ticket, Terms terms);
@@ -61,6 +69,7 @@ class Ledger {
   std::uint64_t match_ids_ = 0;
   Instant now_{-longest_duration};
   Tickets tickets_;
+  std::deque<MatchId> stirred_;
   Notices notices_;
   bool keeps_records_ = false;
   Records records_;

@@ -83,6 +83,7 @@ void Lobby::advance(Instant now) {
 
 // What fell due while an owner was away, or the server was down, is due now.
 std::optional<Instant> Lobby::next_wake() {
+  if (ledger_.is_stirred()) return ledger_.now();
   const Ticket* expiring = ledger_.tickets().next_to_expire();
   auto wake = sooner(absences_.next_due(), expiring != nullptr ? expiring->deadline : std::nullopt);
   for (const auto& [id, queue] : queues_.all()) wake = sooner(wake, queue->next_due());
@@ -92,6 +93,10 @@ std::optional<Instant> Lobby::next_wake() {
 // Of things due at one instant, queues go in order of name and timeouts after them: a ticket that
 // can be matched at its deadline is matched.
 void Lobby::decide_one() {
+  if (const auto match = ledger_.take_stirred()) {
+    for (const auto& [id, queue] : queues_.match_queues()) queue->review(*match);
+    return;
+  }
   const auto is_due = [&](std::optional<Instant> due) { return due && *due <= ledger_.now(); };
   for (const auto& [id, queue] : queues_.all()) {
     if (is_due(queue->next_due())) {
@@ -113,6 +118,7 @@ proto::Status Lobby::status(const OwnerId& owner) {
     status.tickets.push_back(standing(*ticket));
   }
   for (const auto& [id, fleet] : queues_.fleets()) fleet->list_servers(owner, status.servers);
+  status.parties = queues_.parties().status(owner);
   return status;
 }
 
@@ -224,6 +230,25 @@ Refusal Lobby::obey(const Caller& caller, const Request& request) {
   const auto fleet = obvious ? fleets.begin() : fleets.find(request.queue);
   if (fleet == fleets.end()) return not_among(fleets, request.queue);
   return fleet->second->obey(caller, request);
+}
+
+template <std::derived_from<proto::Answer> Request>
+Refusal Lobby::obey(const Caller& caller, const Request& answer) {
+  if (answer.match.empty()) {
+    return Error{ErrorCode::missing_field,
+                 R"(the field "match" is missing: it takes that of the proposed event)"};
+  }
+  for (const auto& [id, queue] : queues_.match_queues()) {
+    if (queue->is_checking(answer.match)) return queue->obey(caller, answer);
+  }
+  return Error{ErrorCode::too_late,
+               fmt::format("the match {} has no ready check under way", quote(answer.match.str()))};
+}
+
+template <AboutParty Request>
+Refusal Lobby::obey(const Caller& caller, Request& request) {
+  if (Refusal refusal = act_for(request.player, caller)) return refusal;
+  return queues_.parties().obey(caller, request);
 }
 
 Refusal Lobby::obey(const Caller& caller, proto::GetStatus /*status*/) {

@@ -43,7 +43,10 @@ class Lobby {
   // The latest event of each of the owner's servers, and of its open or recently ended tickets.
   proto::Status status(const OwnerId& owner);
 
-  std::size_t open_tickets(const OwnerId& owner) { return ledger_.tickets().count_open(owner); }
+  // Whether it has an open ticket or is in a party.
+  bool holds_a_place(const OwnerId& owner) {
+    return ledger_.tickets().count_open(owner) > 0 || queues_.parties().has_any(owner);
+  }
 
   // Keeps every ticket. If that cannot be done, it changes nothing and says why.
   std::optional<std::string> configure(Instant now, const Queues& queues);
@@ -70,7 +73,8 @@ class Lobby {
   // never stops for one. Once it is complete, no record from before its beginning is needed.
   struct Snapshot {
     Scan tickets;
-    std::map<QueueId, Scan> fleets;
+    Scan parties;
+    std::map<QueueId, Scan> queues;
   };
   [[nodiscard]] Snapshot begin_snapshot() const;
   // Adds about this many records. True if the snapshot is then complete.
@@ -82,6 +86,10 @@ class Lobby {
   Refusal obey(const Caller& caller, const proto::Commit& commit);
   template <FromServer Request>
   Refusal obey(const Caller& caller, const Request& request);
+  template <std::derived_from<proto::Answer> Request>
+  Refusal obey(const Caller& caller, const Request& answer);
+  template <AboutParty Request>
+  Refusal obey(const Caller& caller, Request& request);
   Refusal obey(const Caller& caller, proto::GetStatus status);
 
   Refusal repeat(const Caller& caller, const proto::Join& join, const Ticket& earlier);

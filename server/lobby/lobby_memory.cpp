@@ -21,10 +21,20 @@ Lobby::Restored Lobby::restore(Instant now, State state) {
       ++restored.homeless[server.offer.queue];
     }
   }
+  for (const auto& [code, party] : state.parties) {
+    queues_.parties().restore(party);
+    for (const auto& [owner, player] : party.members) absences_.begin(owner, now + limits_.grace);
+  }
+  for (const auto& [id, queue] : queues_.match_queues()) queue->restore_meetings(state.meetings);
   Instant last_event{-longest_duration};
   while (!state.tickets.empty()) {
     last_event = std::max(last_event, proto::subject_of(state.tickets.begin()->second.latest).time);
     restore(std::move(state.tickets.extract(state.tickets.begin()).mapped()), restored);
+  }
+  // No proposal outlasts a restart, so the servers that were held for one are free.
+  absences_.end(lobby_owner);
+  for (Ticket* ticket : ledger_.tickets().owned_by(lobby_owner)) {
+    if (ticket->open) ledger_.cancel(*ticket, proto::CancelReason::match_failed);
   }
   ledger_.tickets().forget(last_event - limits_.remember, limits_.remembered_tickets);
   if (!ledger_.tickets().all().empty()) remember_all_until_ = now + limits_.grace;
@@ -47,7 +57,8 @@ void Lobby::restore(TicketRecord record, Restored& restored) {
   ticket.joined = joined;
 
   Queue* queue = queues_.find(subject.queue);
-  if (queue == nullptr || queue->settings().shape() != shape) {
+  if (queue == nullptr || queue->settings().shape() != shape ||
+      queue->misfit(ticket, terms, queue->settings())) {
     ++restored.homeless[subject.queue];
     subject.time = ledger_.now();
     ticket.latest =
@@ -65,18 +76,19 @@ void Lobby::restore(TicketRecord record, Restored& restored) {
 
 Lobby::Snapshot Lobby::begin_snapshot() const {
   Snapshot snapshot;
-  for (const auto& [id, fleet] : queues_.fleets()) snapshot.fleets.try_emplace(id);
+  for (const auto& [id, queue] : queues_.all()) snapshot.queues.try_emplace(id);
   return snapshot;
 }
 
 bool Lobby::proceed(Snapshot& snapshot, std::size_t slice) {
-  std::erase_if(snapshot.fleets, [&](auto& entry) {
-    AssignQueue* fleet = queues_.find_fleet(entry.first);
-    return fleet == nullptr || fleet->restate_servers(snapshot.fleets.at(entry.first), slice);
+  std::erase_if(snapshot.queues, [&](auto& entry) {
+    Queue* queue = queues_.find(entry.first);
+    return queue == nullptr || queue->restate_rest(snapshot.queues.at(entry.first), slice);
   });
+  const bool has_parties = queues_.parties().restate(snapshot.parties, slice);
   const auto restate = [this](const Ticket& ticket) { ledger_.restate(ticket); };
-  return snapshot.tickets.proceed(ledger_.tickets().all(), slice, restate) &&
-         snapshot.fleets.empty();
+  return snapshot.tickets.proceed(ledger_.tickets().all(), slice, restate) && has_parties &&
+         snapshot.queues.empty();
 }
 
 }  // namespace bide::lobby

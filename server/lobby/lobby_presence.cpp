@@ -19,7 +19,7 @@ Refusal Lobby::obey(const Caller& caller, Reconnect /*reconnect*/) {
 // Says whether the owner has anything to mark. Servers go first, so that those which come back are
 // offered to the tickets that have waited longest.
 bool Lobby::mark_away(const OwnerId& owner, bool away) {
-  bool any = false;
+  bool any = queues_.parties().has_any(owner);
   for (const auto& [id, fleet] : queues_.fleets()) any = fleet->mark_away(owner, away) || any;
   for (Ticket* ticket : ledger_.tickets().owned_by(owner)) {
     if (!ticket->open) continue;
@@ -35,6 +35,7 @@ void Lobby::abandon(const OwnerId& owner) {
   for (Ticket* ticket : ledger_.tickets().owned_by(owner)) {
     if (ticket->open) ledger_.cancel(*ticket, proto::CancelReason::disconnected);
   }
+  queues_.parties().abandon(owner);
 }
 
 }  // namespace bide::lobby

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 #include "bide/lobby/command.hpp"
@@ -21,6 +22,8 @@ struct Notice {
   Audience audience{};
   OwnerId owner;
   bool is_reply = false;  // Every request gets exactly one.
+  // Beside the `queued` of a ticket of the lobby's own, which no request explains.
+  std::shared_ptr<const proto::Join> cause;
 
   [[nodiscard]] bool is_event() const { return audience != Audience::caller; }
   [[nodiscard]] bool is_decision() const {

@@ -6,6 +6,7 @@
 #include <variant>
 
 #include "bide/lobby/record.hpp"
+#include "bide/lobby/scan.hpp"
 #include "bide/lobby/settings.hpp"
 #include "bide/lobby/tickets.hpp"
 #include "bide/proto/error.hpp"
@@ -18,6 +19,7 @@ namespace bide::lobby {
 struct Census {
   std::size_t waiting = 0;
   std::size_t away = 0;
+  std::size_t players = 0;  // On the tickets that are waiting.
   std::optional<proto::ServerCounts> servers;
   std::optional<double> shared;
 
@@ -34,7 +36,7 @@ class Queue {
 
   [[nodiscard]] const QueueId& id() const { return id_; }
   [[nodiscard]] const QueueSettings& settings() const { return settings_; }
-  [[nodiscard]] virtual Census census() const { return {.waiting = waiting_, .away = away_}; }
+  [[nodiscard]] virtual Census census() const { return counts_; }
 
   // The settings are of the same kind, and of the same shape unless the queue is empty.
   void configure(QueueSettings settings) {
@@ -58,8 +60,16 @@ class Queue {
   virtual void resume(Ticket& ticket) = 0;
 
   [[nodiscard]] virtual Terms terms(const Ticket& ticket) const = 0;
-  // Takes back a ticket from the journal, oldest first and with no event. It is away.
+  // Why a ticket that was admitted could never be served under these settings, of the same shape.
+  [[nodiscard]] virtual Refusal misfit(const Ticket& /*ticket*/, const Terms& /*terms*/,
+                                       const QueueSettings& /*settings*/) const {
+    return std::nullopt;
+  }
+  // Takes back a ticket from the journal, oldest first. It is away.
   virtual void restore(Ticket& ticket, Terms terms) = 0;
+
+  // For a snapshot: keeps a record of what it has besides tickets. True once the scan is over.
+  virtual bool restate_rest(Scan& /*scan*/, std::size_t /*slice*/) { return true; }
 
   virtual std::optional<Instant> next_due() = 0;
   // Takes the decision that next_due() told of. The ledger's time is that instant.
@@ -75,12 +85,14 @@ class Queue {
   friend class Ledger;  // It keeps the counts.
 
   virtual void follow_rules() = 0;
-  std::size_t& count_of(const Ticket& ticket) { return ticket.away ? away_ : waiting_; }
+  void count(const Ticket& ticket, int change) {
+    (ticket.away ? counts_.away : counts_.waiting) += change;
+    if (!ticket.away) counts_.players += static_cast<std::size_t>(change) * ticket.players;
+  }
 
   QueueId id_;
   QueueSettings settings_;
-  std::size_t waiting_ = 0;
-  std::size_t away_ = 0;
+  Census counts_;
 };
 
 }  // namespace bide::lobby

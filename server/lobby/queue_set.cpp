@@ -1,5 +1,7 @@
 #include "bide/lobby/queue_set.hpp"
 
+#include <unordered_map>
+
 #include <fmt/core.h>
 
 #include "bide/base/overloaded.hpp"
@@ -28,6 +30,25 @@ std::optional<std::string> QueueSet::objection(const Queues& settings) const {
         quote(id.str()), games > 0 ? "running games" : "open tickets",
         games > 0 ? games : census.open());
   }
+  return misfit(settings);
+}
+
+std::optional<std::string> QueueSet::misfit(const Queues& settings) const {
+  std::unordered_map<const Queue*, const QueueSettings*> changed;
+  for (const auto& [id, wanted] : settings) {
+    const Queue* queue = find(id);
+    if (queue != nullptr && queue->settings().rules != wanted.rules) changed[queue] = &wanted;
+  }
+  for (const auto& [serial, ticket] : ledger_.tickets().all()) {
+    if (!ticket.open || !changed.contains(ticket.queue)) continue;
+    const Queue& queue = *ticket.queue;
+    if (const Refusal why = queue.misfit(ticket, queue.terms(ticket), *changed.at(&queue))) {
+      return fmt::format(
+          "an open ticket of {} would not fit its new rules: {}. Set closed = true in it, and "
+          "reload again once it is empty",
+          quote(queue.id().str()), why->message);
+    }
+  }
   return std::nullopt;
 }
 
@@ -35,6 +56,7 @@ void QueueSet::configure(const Queues& settings) {
   std::erase_if(all_, [&](const auto& entry) {
     if (carries_over(*entry.second, settings)) return false;
     if (const auto fleet = fleets_.extract(entry.first)) fleet.mapped()->withdraw_everyone();
+    match_queues_.erase(entry.first);
     return true;
   });
   for (const auto& [id, wanted] : settings) {
@@ -60,7 +82,10 @@ std::unique_ptr<Queue> QueueSet::make(const QueueId& id, const QueueSettings& se
   using Made = std::unique_ptr<Queue>;
   const Overloaded of_kind{
       [&](const MatchSettings&) -> Made {
-        return std::make_unique<MatchQueue>(id, settings, ledger_, seekers_);
+        auto queue = std::make_unique<MatchQueue>(
+            id, settings, MatchQueue::Surroundings{limits_, ledger_, seekers_, parties_, fleets_});
+        match_queues_.emplace(id, queue.get());
+        return queue;
       },
       [&](const AssignSettings&) -> Made {
         auto queue = std::make_unique<AssignQueue>(id, settings, limits_, ledger_);

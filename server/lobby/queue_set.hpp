@@ -8,7 +8,7 @@
 #include "bide/base/limits.hpp"
 #include "bide/lobby/assign_queue.hpp"
 #include "bide/lobby/ledger.hpp"
-#include "bide/lobby/match_queue.hpp"
+#include "bide/lobby/match/match_queue.hpp"
 
 namespace bide::lobby {
 
@@ -25,18 +25,24 @@ class QueueSet {
   [[nodiscard]] const std::map<QueueId, std::unique_ptr<Queue>>& all() const { return all_; }
   [[nodiscard]] const std::map<QueueId, AssignQueue*>& fleets() const { return fleets_; }
 
+  [[nodiscard]] const std::map<QueueId, MatchQueue*>& match_queues() const { return match_queues_; }
+  Parties& parties() { return parties_; }
+
   // Null if there is none of that name.
   [[nodiscard]] Queue* find(const QueueId& id) const;
   [[nodiscard]] AssignQueue* find_fleet(const QueueId& id) const;
 
  private:
+  [[nodiscard]] std::optional<std::string> misfit(const Queues& settings) const;
   std::unique_ptr<Queue> make(const QueueId& id, const QueueSettings& settings);
 
   const Limits& limits_;
   Ledger& ledger_;
   Seekers seekers_;
+  Parties parties_{limits_, ledger_, seekers_};
   std::map<QueueId, std::unique_ptr<Queue>> all_;
   std::map<QueueId, AssignQueue*> fleets_;
+  std::map<QueueId, MatchQueue*> match_queues_;
 };
 
 }  // namespace bide::lobby

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -7,6 +8,7 @@
 #include <vector>
 
 #include "bide/lobby/command.hpp"
+#include "bide/lobby/lineup.hpp"
 #include "bide/policy/serial.hpp"
 #include "bide/proto/events.hpp"
 
@@ -21,6 +23,8 @@ struct Terms {
   proto::Placement placement;
   proto::Booking booking;
   proto::Links links;
+  proto::Wishes wishes;
+  proto::Company company;
 };
 
 struct Admission {
@@ -43,6 +47,7 @@ struct Game {
   OwnerId owner;
   TicketId ticket;
   PlayerId player;
+  std::shared_ptr<const Lineup> lineup;  // If the ticket is the lobby's own.
 };
 
 // Which ticket holds the server is in that ticket's record.
@@ -53,7 +58,29 @@ struct ServerRecord {
   std::optional<Game> running;
 };
 
-using Record = std::variant<TicketRecord, ServerRecord, proto::Withdrawn>;
+struct PartyMember {
+  OwnerId owner;
+  PlayerId player;
+};
+
+// A party that players formed. With no members it is gone.
+struct PartyRecord {
+  static constexpr std::string_view type = "party";
+  Instant time;
+  PartyCode code;
+  std::vector<PartyMember> members;
+};
+
+// Players who are not to meet again too soon.
+struct Meeting {
+  static constexpr std::string_view type = "meeting";
+  Instant time;
+  QueueId queue;
+  MatchId match;
+  std::vector<PlayerId> players;
+};
+
+using Record = std::variant<TicketRecord, ServerRecord, proto::Withdrawn, PartyRecord, Meeting>;
 using Records = std::vector<Record>;
 
 }  // namespace bide::lobby

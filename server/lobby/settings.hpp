@@ -3,9 +3,11 @@
 #include <chrono>
 #include <cstddef>
 #include <map>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <variant>
+#include <vector>
 
 #include "bide/base/id.hpp"
 #include "bide/base/time.hpp"
@@ -13,10 +15,50 @@
 
 namespace bide::lobby {
 
+// The tag by which a server says where it is.
+inline const TagName region_tag{"region"};
+
+struct RegionSettings {
+  std::vector<RegionId> names;  // With none, pings are not looked at.
+  double ping_cost = 0;         // Of a millisecond over a player's own best.
+  std::optional<double> max_ping_ms;
+  double growth_ms_per_s = 0;      // Of that cap,
+  std::optional<double> limit_ms;  // and where it stops.
+
+  bool operator==(const RegionSettings&) const = default;
+};
+
+struct HostingSettings {
+  QueueId fleet;
+  std::vector<TagName> server_tags;  // Attributes that a server must have as tags.
+  Duration server_wait = std::chrono::seconds{5};
+
+  bool operator==(const HostingSettings&) const = default;
+};
+
 struct MatchSettings : policy::MatchParameters {
   static constexpr std::string_view kind = "match";
   std::size_t dimensions = 0;  // Zero admits any number.
   bool require_signed_rating = false;
+  std::vector<TagName> equal;
+  std::vector<TagName> overlap;
+  RegionSettings regions;
+  Duration rematch_after{};
+  Duration ready_check{};
+  HostingSettings hosting;
+
+  [[nodiscard]] bool is_hosted() const { return !hosting.fleet.empty(); }
+  [[nodiscard]] std::vector<TagName> attributes() const {
+    std::vector<TagName> all = equal;
+    all.insert(all.end(), overlap.begin(), overlap.end());
+    return all;
+  }
+  // One against one, with no rule and nothing to wait for but a partner.
+  [[nodiscard]] bool is_plain_duel() const {
+    return format.is_duel() && !max_gap && equal.empty() && overlap.empty() &&
+           regions.names.empty() && rematch_after == Duration{0} && ready_check == Duration{0} &&
+           !is_hosted();
+  }
 
   bool operator==(const MatchSettings&) const = default;
 };

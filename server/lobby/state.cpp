@@ -19,11 +19,17 @@ void State::fold(Record record) {
         known = std::move(server);
       },
       [&](const proto::Withdrawn& gone) { servers.erase({gone.queue, gone.server}); },
+      [&](const PartyRecord& party) {
+        parties.erase(party.code);
+        if (!party.members.empty()) parties.emplace(party.code, party);
+      },
+      [&](const Meeting& meeting) { meetings.insert_or_assign(meeting.match, meeting); },
   };
   std::visit(keep, record);
 }
 
 void State::shift(Duration step) {
+  for (auto& [match, meeting] : meetings) meeting.time += step;
   for (auto& [serial, ticket] : tickets) {
     std::visit([&](proto::Subject& event) { event.time += step; }, ticket.latest);
     if (auto* held = std::get_if<proto::Held>(&ticket.latest)) held->commit_at += step;

@@ -15,6 +15,8 @@ struct State {
 
   std::map<policy::Serial, TicketRecord> tickets;
   std::map<std::pair<QueueId, ServerId>, ServerRecord> servers;
+  std::map<PartyCode, PartyRecord> parties;
+  std::map<MatchId, Meeting> meetings;
 };
 
 }  // namespace bide::lobby

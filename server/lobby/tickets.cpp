@@ -8,7 +8,7 @@
 namespace bide::lobby {
 
 Ticket& Tickets::add(Ticket ticket) {
-  const Serial serial{++issued_};
+  const Serial serial = new_serial();
   ticket.serial = serial;
   Ticket& added = by_serial_.emplace(serial, std::move(ticket)).first->second;
   const bool is_new = by_owner_[added.owner].by_id.emplace(added.id, &added).second;
@@ -80,6 +80,15 @@ std::size_t Tickets::count_open(const OwnerId& owner) const {
 
 Ticket* Tickets::next_to_expire() {
   return deadlines_.empty() ? nullptr : &at(deadlines_.begin()->second);
+}
+
+void Tickets::stop_clock(const Ticket& ticket, bool stopped) {
+  if (!ticket.deadline) return;
+  if (stopped) {
+    deadlines_.erase({*ticket.deadline, ticket.serial});
+  } else {
+    deadlines_.emplace(*ticket.deadline, ticket.serial);
+  }
 }
 
 void Tickets::set_deadline(Ticket& ticket, Instant deadline) {

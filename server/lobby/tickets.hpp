@@ -30,6 +30,9 @@ struct Ticket {
   bool open = true;
   bool away = false;
   proto::Event latest;
+  std::uint8_t players = 1;
+
+  [[nodiscard]] bool is_lobbys() const { return owner == lobby_owner; }
 };
 
 // Every open ticket, and the ended ones for a while, so that a retry or a late cancel can be told
@@ -39,6 +42,8 @@ class Tickets {
   Ticket& add(Ticket ticket);
   // With the serial that it had, oldest first. It displaces an ended ticket of the same id.
   Ticket& restore(Ticket ticket);
+  // For something that waits among tickets and is not one.
+  Serial new_serial() { return Serial{++issued_}; }
   void end(Ticket& ticket, Instant now);
   void forget(Instant ended_before, std::size_t keep_at_most);
   void forget(const OwnerId& owner, std::size_t keep_at_most);
@@ -60,6 +65,8 @@ class Tickets {
 
   Ticket* next_to_expire();
   void set_deadline(Ticket& ticket, Instant deadline);
+  // It does not expire while its clock is stopped, and may do so as soon as that is over.
+  void stop_clock(const Ticket& ticket, bool stopped);
 
  private:
   using ByTime = std::set<std::pair<Instant, Serial>>;

@@ -81,7 +81,7 @@ void add_queue(Page& page, const QueueId& id, const QueueScore& score) {
 
   const proto::QueueMetrics figures = score.summary();
   if (figures.matches || figures.served) {
-    page.histogram("bide_wait_seconds", score.waits_s, "How long each served ticket waited.");
+    page.histogram("bide_wait_seconds", score.waits_s, "How long each served player waited.");
   }
   if (const auto& cost = figures.cost) {
     page.counter("bide_matches_total", figures.matches, "Matches that were made.");
@@ -91,7 +91,18 @@ void add_queue(Page& page, const QueueId& id, const QueueScore& score) {
     page.counter("bide_cost_waiting_total", cost->waiting, "The cost that is waiting.");
     page.gauge("bide_cost_ratio", figures.cost_ratio,
                "The cost of the latest matches over the least possible in hindsight.");
+    page.gauge("bide_cost_ratio_at_most", figures.cost_ratio_at_most,
+               "The same over a lower bound, where no exact optimum is known.");
+    page.counter("bide_cost_ping_total", cost->ping, "The part of the distance that is ping.");
   }
+  if (const auto& players = figures.players) {
+    page.gauge("bide_players_waiting", players->waiting, "Players on the tickets that wait.");
+    page.counter("bide_players_total", players->joined, "Players who were queued.");
+    page.counter("bide_players_matched_total", players->matched, "Players who got a seat.");
+  }
+  page.counter("bide_ready_checks_total", figures.proposals, "Matches that were proposed.");
+  page.counter("bide_tickets_requeued_total", figures.requeued, "Times that a ticket waited on.");
+  page.counter("bide_backfills_total", figures.backfills, "Parties seated in a running game.");
   page.counter("bide_tickets_served_total", figures.served, "Tickets that got a server or a slot.");
   page.counter("bide_tickets_unserved_total", figures.unserved, "Tickets that got none.");
   page.counter("bide_warm_ups_total", figures.warm_ups, "Times that a server was told to prepare.");

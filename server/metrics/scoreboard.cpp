@@ -1,15 +1,25 @@
 #include "bide/metrics/scoreboard.hpp"
 
+#include <algorithm>
+
 #include "bide/base/overloaded.hpp"
 
 namespace bide::metrics {
 namespace {
 
 void add_match(QueueScore& score, const proto::Match& match) {
-  score.cost += match.cost;
-  score.gaps.observe(match.cost.distance);
+  const bool is_backfill = !match.backfill_of.empty();
+  if (is_backfill) {
+    ++score.backfills;
+  } else {
+    score.cost += match.cost;
+    score.gaps.observe(match.cost.gap());
+  }
   for (const auto& team : match.teams) {
-    for (const proto::Seat& seat : team) score.waits_s.observe(to_seconds(seat.waited));
+    for (const proto::Seat& seat : team) {
+      if (is_backfill && std::ranges::count(match.newcomers, seat.player) == 0) continue;
+      score.waits_s.observe(to_seconds(seat.waited));
+    }
   }
 }
 
@@ -25,7 +35,11 @@ proto::QueueMetrics QueueScore::summary() const {
     summary.matches = gaps.count();
     summary.cost = cost;
     summary.mean_gap = gaps.mean();
-    summary.cost_ratio = cost_ratio;
+    (has_exact_optimum ? summary.cost_ratio : summary.cost_ratio_at_most) = cost_ratio;
+    summary.players = {census.players, players_joined, waits_s.count()};
+    summary.proposals = proposals;
+    summary.requeued = requeued;
+    summary.backfills = backfills;
   }
   if (kind == lobby::AssignSettings::kind) summary.warm_ups = warm_ups;
   if (kind == lobby::ScheduleSettings::kind) summary.weight = weight;
@@ -44,6 +58,8 @@ void Scoreboard::configure(const lobby::Queues& settings) {
   for (const auto& [id, queue] : settings) {
     queues[id].kind = queue.kind();
     queues[id].policy = queue.policy();
+    const auto* match = std::get_if<lobby::MatchSettings>(&queue.rules);
+    queues[id].has_exact_optimum = match != nullptr && match->is_plain_duel();
   }
 }
 
@@ -52,7 +68,12 @@ void Scoreboard::add(const lobby::Notice& notice) {
   if (subject == nullptr || !notice.is_event()) return;
   QueueScore& score = queues.at(subject->queue);
   std::visit(Overloaded{
-                 [&](const proto::Queued&) { ++score.tickets; },
+                 [&](const proto::Queued& queued) {
+                   ++score.tickets;
+                   score.players_joined += std::max<std::size_t>(queued.party.size(), 1);
+                 },
+                 [&](const proto::Proposed&) { score.proposals += notice.is_decision() ? 1 : 0; },
+                 [&](const proto::Requeued&) { ++score.requeued; },
                  [&](const proto::Cancelled&) { ++score.cancelled; },
                  [&](const proto::Expired&) { ++score.expired; },
                  [&](const proto::Matched& matched) {

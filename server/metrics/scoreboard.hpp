@@ -30,6 +30,11 @@ struct QueueScore {
   Histogram gaps{gap_buckets};  // One for each match.
   proto::Cost cost;
   std::optional<double> cost_ratio;
+  bool has_exact_optimum = true;
+  std::uint64_t players_joined = 0;
+  std::uint64_t proposals = 0;
+  std::uint64_t requeued = 0;
+  std::uint64_t backfills = 0;
   std::uint64_t unserved = 0;
   std::uint64_t warm_ups = 0;
   double weight = 0;

@@ -30,7 +30,10 @@ bool is_this_machine(std::string_view authority) {
 }  // namespace
 
 Gate::Gate(const config::Config& config, bool dev)
-    : auth_(config.auth), metrics_token_(config.metrics.token), dev_(dev) {
+    : auth_(config.auth),
+      metrics_token_(config.metrics.token),
+      dev_(dev),
+      join_tokens_(auth_, dev) {
   if (!auth_.secret.empty()) keys_.push_back(auth::Key::secret(auth_.secret));
   for (const auto& secret : auth_.other_secrets) keys_.push_back(auth::Key::secret(secret));
   for (const auto& path : auth_.public_keys) keys_.push_back(auth::Key::load_public(path));

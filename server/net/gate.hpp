@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "bide/config/config.hpp"
+#include "bide/net/join_tokens.hpp"
 #include "bide/net/traffic.hpp"
 #include "bide/transport/tls.hpp"
 
@@ -21,6 +22,7 @@ class Gate {
   [[nodiscard]] bool admits_anyone() const { return !keys_.empty() || guest().roles.any(); }
   [[nodiscard]] std::string describe() const;
   [[nodiscard]] const transport::Tls& tls() const { return tls_; }  // Null if there is none.
+  [[nodiscard]] const JoinTokens& join_tokens() const { return join_tokens_; }
 
   // For a connection without a token. It has no role if a token is needed.
   [[nodiscard]] Pass guest() const;
@@ -35,6 +37,7 @@ class Gate {
   config::Config::Auth auth_;
   std::string metrics_token_;
   bool dev_;
+  JoinTokens join_tokens_;
   std::vector<auth::Key> keys_;
   transport::Tls tls_;
 };

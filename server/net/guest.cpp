@@ -20,12 +20,23 @@ std::string hex(std::span<const unsigned char> bytes) {
   return fmt::format("{:02x}", fmt::join(bytes, ""));
 }
 
+template <std::size_t size>
+std::array<unsigned char, size> random_bytes() {
+  std::array<unsigned char, size> bytes{};
+  check(RAND_bytes(bytes.data(), size) == 1, "the system gives random bytes");
+  return bytes;
+}
+
 }  // namespace
 
-std::string new_resume_key() {
-  std::array<unsigned char, key_bytes> key{};
-  check(RAND_bytes(key.data(), key.size()) == 1, "the system gives random bytes");
-  return hex(key);
+std::string new_resume_key() { return hex(random_bytes<key_bytes>()); }
+
+PartyCode new_party_code() {
+  constexpr std::string_view alphabet = "23456789ABCDEFGHJKLMNPQRSTUVWXYZ";
+  static_assert(alphabet.size() == 32);
+  std::string code;
+  for (const unsigned char byte : random_bytes<10>()) code += alphabet[byte % alphabet.size()];
+  return PartyCode{code};
 }
 
 std::optional<PlayerId> guest_for(std::string_view resume_key) {

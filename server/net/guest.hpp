@@ -13,6 +13,9 @@ namespace bide::net {
 // holds the key can be that guest again, and the server has nothing to store.
 std::string new_resume_key();
 
+// Fifty bits, in letters and digits that are not mistaken for one another.
+PartyCode new_party_code();
+
 // Nothing if this could not have come from new_resume_key().
 std::optional<PlayerId> guest_for(std::string_view resume_key);
 

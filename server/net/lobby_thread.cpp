@@ -56,9 +56,8 @@ void LobbyThread::open_journal(const journal::Settings& settings) {
                  to_seconds(journal.epoch().step));
   }
   for (const auto& [queue, count] : homeless) {
-    spdlog::warn(
-        "the queue {} is gone, or has another kind or slot_s. Tickets and servers ended: {}",
-        quote(queue.str()), count);
+    spdlog::warn("the queue {} is gone, or has changed too much. Tickets and servers ended: {}",
+                 quote(queue.str()), count);
   }
 }
 

@@ -177,7 +177,7 @@ void Switchboard::release_tickets(Instant now, Line& line, bool with_grace) {
 bool Switchboard::deserves_grace(Instant now, const Line& line) {
   const bool is_named = line.pass.claims && line.pass.claims->role == auth::Role::player;
   if (!is_named && !line.knows_key) return false;  // It could never come back.
-  return line.caller.roles.is_staff() || lobby_.open_tickets(line.caller.owner) == 0 ||
+  return line.caller.roles.is_staff() || !lobby_.holds_a_place(line.caller.owner) ||
          vacated_.leave(now, line.caller.owner, line.address);
 }
 

@@ -86,6 +86,9 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
       drop_slow_reader();
     } else if (const auto* error = std::get_if<Error>(&delivery.message); error && error->fatal) {
       hang_up(*error, delivery.envelope);
+    } else if (JoinTokens::are_due(delivery.message)) {
+      send(proto::encode(thread_.service().gate()->join_tokens().added_to(delivery.message),
+                         delivery.envelope));
     } else {
       send(proto::encode(delivery.message, delivery.envelope));
     }

@@ -36,6 +36,7 @@ TEST(Config, WithoutQueuesItHasTheDefaultOnes) {
   EXPECT_EQ(match(config, "duel").policy, "adaptive");
   EXPECT_EQ(match(config, "duel").wait_cost, 5);
   EXPECT_EQ(match(config, "duel-mpmd").policy, "mpmd");
+  EXPECT_EQ(match(config, "squad").format.full, (policy::Shape{2, 2}));
 }
 
 TEST(Config, ItsOwnQueuesReplaceTheDefaultOnes) {
@@ -54,6 +55,28 @@ TEST(Config, ItsOwnQueuesReplaceTheDefaultOnes) {
   EXPECT_EQ(match(config, "ranked").wait_cost, 2);
   EXPECT_EQ(match(config, "ranked").beta, 3.5);
   EXPECT_EQ(config.queues.begin()->second.timeout, 500ms);
+}
+
+TEST(Config, RulesThatCouldNeverBeMetOrHaveNoEffectSayWhy) {
+  for (const auto& [keys, why] : std::vector<std::pair<std::string, const char*>>{
+           {"teams = 1", "teams makes a match of 1"},
+           {"teams = 21\nteam_size = 5", "makes a match of 105"},
+           {"team_size = 2\npolicy = 'mpmd'", "only makes one against one"},
+           {"teams = 4\nmin_teams = 5", "from 1 to 4"},
+           {"teams = 4\nmin_teams = 2", "needs settle_after_s"},
+           {"settle_after_s = 5", "needs a lower min_teams"},
+           {"teams = 4\nmin_teams = 2\nsettle_after_s = 9\ntimeout_s = 8", "longer than timeout_s"},
+           {"max_team_gap = 5", "Take max_gap"},
+           {"equal = 'v'\noverlap = ['v']", "and so does equal"},
+           {"regions = ['eu', 'eu']", "twice"},
+           {"max_ping_ms = 50", "no effect without regions"},
+           {"regions = 'eu'\nmax_ping_ms = 50\nping_growth_ms = 1\nping_limit_ms = 40", "from 50"},
+           {"fleet = 'f'", R"("f" is no queue)"},
+           {"fleet = 'a'", R"("a" is not one)"},
+           {"fleet = 'f'\nserver_tags = 'v'", "not in equal or overlap"},
+           {"fleet = 'f'\n[queues.f]\nkind = 'assign'\nclosed = true", "which is closed"}}) {
+    EXPECT_THAT(complaint("[queues.a]\n" + keys), HasSubstr(why));
+  }
 }
 
 TEST(Config, AnUnknownKeyGivesItsLineAndTheNearestKnownOne) {

@@ -1,5 +1,6 @@
 // Tokens made with Node's crypto, which shares no code with bide's reading of them.
-import { createHmac, sign } from "node:crypto";
+import assert from "node:assert/strict";
+import { createHmac, sign, verify } from "node:crypto";
 
 export const secret = "0123456789abcdef0123456789abcdef";
 export const withSecret = (config = "") =>
@@ -14,4 +15,15 @@ export function jwt(claims, key = secret, alg = "HS256") {
     ? createHmac("sha256", key).update(text).digest()
     : sign("sha256", Buffer.from(text), { key, dsaEncoding: "ieee-p1363" });
   return `${text}.${signature.toString("base64url")}`;
+}
+
+// The key is a secret or a public one.
+export function claimsOf(token, key) {
+  const [head, body, signature] = token.split(".");
+  const text = `${head}.${body}`;
+  assert.ok(typeof key === "string"
+    ? createHmac("sha256", key).update(text).digest("base64url") === signature
+    : verify("sha256", Buffer.from(text), { key, dsaEncoding: "ieee-p1363" },
+      Buffer.from(signature, "base64url")));
+  return JSON.parse(Buffer.from(body, "base64url"));
 }

@@ -20,6 +20,16 @@ void expect_readable(const proto::Message& message, const proto::Ref& ref) {
         "a client can read what the server says");
 }
 
+lobby::MatchSettings squad() {
+  lobby::MatchSettings rules{{.wait_cost = 100, .format = {{2, 2}, {{{1, 1}, 9s}}, 50}}};
+  rules.equal = {TagName{"v"}};
+  rules.overlap = {TagName{"map"}};
+  rules.regions = {{RegionId{"eu"}, RegionId{"us"}}, 1, 50, 10};
+  rules.rematch_after = rules.ready_check = 5s;
+  rules.hosting = {QueueId{"fleet"}, rules.equal};
+  return rules;
+}
+
 struct Run {
   Run(journal::Store& store, Instant now)
       : journal(store, lobby, [now] { return journal::Clocks{now}; }) {}
@@ -32,8 +42,9 @@ struct Run {
     }
     std::visit(
         [&]<class Type>(const Type& request) {
-          if constexpr (std::convertible_to<Type, lobby::Command>)
+          if constexpr (std::convertible_to<Type, lobby::Command>) {
             lobby.apply(now, caller, request);
+          }
         },
         std::get<proto::Request>(result));
     journal.commit(now);
@@ -43,6 +54,7 @@ struct Run {
 
   lobby::Caller caller{lobby::OwnerId{"owner"}, PlayerId{"player"}, lobby::Roles::all()};
   lobby::Lobby lobby{{{QueueId{"duel"}, {}},
+                      {QueueId{"squad"}, {squad()}},
                       {QueueId{"fleet"}, {lobby::AssignSettings{.hold = 3s}}},
                       {QueueId{"stage"}, {lobby::ScheduleSettings{"phi"}}},
                       {QueueId{"relay"}, {lobby::ShareSettings{}}}},

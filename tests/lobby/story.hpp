@@ -17,13 +17,12 @@ using namespace std::chrono_literals;
 
 // Drives a lobby as a story. Each name is a connection of its own, and hears JSON.
 class Story : public testing::Test {
- protected:
+ public:
   Story& at(Duration time) {
     now_ = Instant{time};
     return *this;
   }
 
- public:
   Story& send(const std::string& who, Command command) {
     lobby().apply(now_, {OwnerId{who}, PlayerId{who}, roles}, std::move(command));
     return *this;

@@ -22,16 +22,18 @@ class NaiveMatcher final : public MatchPolicy {
 
   void remove(Serial ticket) override { waiting_.erase(ticket); }
 
-  std::optional<Pair> next() override {
-    const auto rank = [](const Pair& p) { return std::tie(p.due, p.rank, p.older, p.newer); };
-    std::optional<Pair> first;
+  Teams teams(Instant /*now*/) override { return {{next()->oldest}, {next()->newest}}; }
+
+  std::optional<Prospect> next() override {
+    const auto rank = [](const Prospect& p) { return std::tie(p.due, p.rank, p.oldest, p.newest); };
+    std::optional<Prospect> first;
     for (const auto& [older, a] : waiting_) {
       for (const auto& [newer, b] : waiting_) {
         if (older >= newer) continue;
         const double gap = distance(a.point, b.point);
-        const Pair pair{std::max({rule_.due(a.waiter, b.waiter, gap), a.entered, b.entered}),
-                        rule_.rank(Cohort::of(a.waiter), Cohort::of(b.waiter), gap), gap, older,
-                        newer};
+        const Prospect pair{std::max({rule_.due(a.waiter, b.waiter, gap), a.entered, b.entered}),
+                            rule_.rank(Cohort::of(a.waiter), Cohort::of(b.waiter), gap), older,
+                            newer};
         if (pair.due == PairRule::never) continue;
         if (!first || rank(pair) < rank(*first)) first = pair;
       }

@@ -34,8 +34,8 @@ Decisions play(MatchPolicy& matcher, const std::vector<Step>& steps) {
   std::set<Serial> waiting;
   const auto decide_before = [&](Instant now) {
     for (auto pair = matcher.next(); pair && pair->due < now; pair = matcher.next()) {
-      decisions.emplace(pair->due, pair->older, pair->newer);
-      for (const Serial ticket : {pair->older, pair->newer}) {
+      decisions.emplace(pair->due, pair->oldest, pair->newest);
+      for (const Serial ticket : {pair->oldest, pair->newest}) {
         matcher.remove(ticket);
         waiting.erase(ticket);
       }
@@ -87,7 +87,7 @@ template <class Rule>
 void expect_agreement(const Rule& rule, Random& random) {
   const std::size_t dimensions = std::array{1, 1, 2, 3, 8}.at(random.below(5));
   const auto steps = random_steps(random, dimensions);
-  PairMatcher indexed{std::make_unique<Rule>(rule), dimensions};
+  PairMatcher indexed{std::make_unique<Rule>(rule), {}, dimensions};
   NaiveMatcher naive{rule};
   RC_ASSERT(play(indexed, steps) == play(naive, steps));
 }
@@ -160,7 +160,7 @@ void expect_logarithmic_work(Duration apart, double (*rating)(std::size_t), bool
   for (const PairRule* rule :
        std::initializer_list<const PairRule*>{&adaptive, &window, &greedy, &mpmd}) {
     std::size_t looks = 0;
-    PairMatcher matcher{std::make_unique<Counting>(*rule, looks), 1};
+    PairMatcher matcher{std::make_unique<Counting>(*rule, looks), {}, 1};
     EXPECT_EQ(play(matcher, steps).size(), crowd / 2);
     EXPECT_LT(looks / crowd, returns ? 400U : 200U);
   }

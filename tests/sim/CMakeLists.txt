@@ -1,4 +1,4 @@
-add_library(bide_sim STATIC auditor.cpp auditor_roll_call.cpp crowd.cpp world.cpp)
+add_library(bide_sim STATIC auditor.cpp auditor_matches.cpp auditor_roll_call.cpp crowd.cpp world.cpp)
 target_include_directories(bide_sim PUBLIC ..)
 target_link_libraries(bide_sim PUBLIC bide::net fmt::fmt PRIVATE bide_options)
 

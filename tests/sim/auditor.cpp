@@ -1,8 +1,6 @@
 #include "sim/auditor.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <ranges>
 
 #include <fmt/core.h>
 
@@ -16,6 +14,19 @@ namespace bide::sim {
 using namespace std::chrono_literals;
 using proto::Ending;
 
+namespace {
+
+// Those by which a later ticket could take this one's place.
+std::vector<std::string> names_in(const proto::Join& join) {
+  std::vector names{join.player.str(), join.links.node.str()};
+  for (const proto::Member& member : join.company.party) {
+    if (member.player != join.player) names.push_back(member.player.str());
+  }
+  return names;
+}
+
+}  // namespace
+
 void Auditor::require(bool holds, const char* promise, const proto::Message& evidence) {
   if (!holds) throw Violation(fmt::format("broken: {}\n{}", promise, proto::encode(evidence)));
 }
@@ -24,15 +35,17 @@ void Auditor::sent(Instant now, ClientIndex client, const proto::Request& reques
   const Overloaded note{
       [&](const proto::Join& join) {
         const Ticket fresh{.client = client, .join = join, .rivals_before = rivals_of(join)};
-        tickets_.try_emplace(join.ticket, fresh).first->second.rivals_before += 2;
-        ++joins_by_name_[{join.queue, join.player.str()}];
-        ++joins_by_name_[{join.queue, join.links.node.str()}];
+        tickets_.try_emplace(join.ticket, fresh).first->second.rivals_before +=
+            names_in(join).size();
+        for (const std::string& name : names_in(join)) ++joins_by_name_[{join.queue, name}];
       },
+      [&](const proto::Accept& accept) { accepts_.emplace(client, accept.match); },
+      [&](const proto::Decline& decline) { tickets_.at(decline.ticket).decline_sent = true; },
       [&](const proto::Cancel& cancel) {
         Ticket& ticket = tickets_.at(cancel.ticket);
         ticket.cancel_sent = ticket.cancel_sent || ticket.client == client;
       },
-      [&](const proto::Release& release) { tickets_.at(release.ticket).release_sent = true; },
+      [&](const proto::Release& release) { released_.insert(release.ticket); },
       [&](const proto::Withdraw& withdraw) { servers_[withdraw.server].doubted = now; },
       [&](const proto::Offer& offer) {
         Server& server = servers_[offer.server];
@@ -47,7 +60,7 @@ void Auditor::sent(Instant now, ClientIndex client, const proto::Request& reques
 
 std::size_t Auditor::rivals_of(const proto::Join& join) const {
   std::size_t joins = 0;
-  for (const std::string& name : {join.player.str(), join.links.node.str()}) {
+  for (const std::string& name : names_in(join)) {
     const auto found = joins_by_name_.find({join.queue, name});
     if (found != joins_by_name_.end()) joins += found->second;
   }
@@ -125,7 +138,13 @@ void Auditor::read_duty(const proto::Message& message) {
 void Auditor::read_event(const proto::Message& message, std::optional<ClientIndex> owner) {
   const proto::Subject& subject = *proto::subject_of(message);
   if (const auto* matched = std::get_if<proto::Matched>(&message)) read_match(*matched);
-  if (subject.ticket.empty()) return;
+  if (const auto* proposed = std::get_if<proto::Proposed>(&message)) {
+    proposed_.insert(proposed->match);
+  }
+  // The ticket by which a match holds servers has no player.
+  const auto* assigned = std::get_if<proto::Assigned>(&message);
+  if (subject.player.empty() && assigned != nullptr) check({}, *assigned);
+  if (subject.player.empty()) return;
 
   const auto found = tickets_.find(subject.ticket);
   require(found != tickets_.end(), "a ticket was asked for", message);
@@ -155,6 +174,12 @@ void Auditor::read_event(const proto::Message& message, std::optional<ClientInde
               message);
     }
     if (!std::exchange(ticket.has_held, true)) ++seen_["held"];
+  } else if (const auto* accepted = std::get_if<proto::Accepted>(&message)) {
+    ticket.accepted_by = accepted->answer_by;
+  } else if (const auto* requeued = std::get_if<proto::Requeued>(&message)) {
+    require(!ticket.joined || requeued->waited == requeued->time - *ticket.joined,
+            "a ticket that is requeued keeps its wait", message);
+    ++seen_[fmt::format("requeued {}", proto::name_of(requeued->reason))];
   } else if (const auto* shared = std::get_if<proto::Shared>(&message)) {
     if (shared->time != ticket.joined) return;
     ticket.first_shares = shared->shares;
@@ -174,10 +199,11 @@ void Auditor::read_ending(Ticket& ticket, const proto::Message& message) {
   const auto* matched = std::get_if<proto::Matched>(&message);
   require(ticket.match == (matched != nullptr ? matched->match->id : MatchId{}),
           "a ticket in a match ends with that match", message);
-  if (proto::ending_of(message) == Ending::served) {
+  if (proto::ending_of(message) == Ending::served &&
+      !accepts_.contains({ticket.client, ticket.match})) {
     const Absence* absence = absence_at(ticket.client, ticket.ended);
-    require(absence == nullptr || absence->until == ticket.ended, "nobody is served while away",
-            message);
+    require(absence == nullptr || absence->until == ticket.ended,
+            "nobody is served while away, unless they have accepted", message);
   }
   if (std::holds_alternative<proto::Expired>(message) && ticket.joined) {
     require(ticket.expires && ticket.ended >= ticket.expires, "it expires when it said", message);
@@ -196,35 +222,13 @@ void Auditor::read_ending(Ticket& ticket, const proto::Message& message) {
       message);
 }
 
-void Auditor::read_match(const proto::Matched& matched) {
-  const proto::Message whole = proto::Matched{{matched.time, matched.queue}, matched.match};
-  const std::string text = proto::encode(whole);
-  const auto [known, is_new] = matches_.try_emplace(matched.match->id, text);
-  require(known->second == text, "everyone hears the same match", whole);
-  if (!is_new) return;
-
-  std::vector<double> ratings;
-  for (const proto::Seat& seat : std::views::join(matched.match->teams)) {
-    Ticket& ticket = tickets_.at(seat.ticket);
-    require(ticket.match.empty() && ticket.ending.empty(), "a ticket is in one match", whole);
-    ticket.match = matched.match->id;
-    owed_[ticket.client].insert(seat.ticket);
-    ratings.push_back(ticket.join.skill.rating.value());
-
-    const Instant joined = matched.time - seat.waited;
-    require(ticket.joined.value_or(joined) == joined, "a wait runs from the join", whole);
-    auto& waits = waits_[seat.player];
-    const auto next = waits.lower_bound(joined);
-    require(next == waits.end() || next->second > matched.time, "a player is in one match", whole);
-    waits.emplace(matched.time, joined);
-  }
-  require(ratings.size() == 2 && matched.match->cost.distance == std::abs(ratings[0] - ratings[1]),
-          "a match costs its gap", whole);
-}
-
 void Auditor::check(const Ticket& ticket, const proto::Cancelled& cancelled) {
   if (cancelled.reason == proto::CancelReason::requested) {
     require(ticket.cancel_sent, "only its owner cancels a ticket", cancelled);
+  } else if (cancelled.reason == proto::CancelReason::declined) {
+    require(ticket.decline_sent, "only one who declined is blamed for it", cancelled);
+  } else if (cancelled.reason == proto::CancelReason::not_ready) {
+    require(ticket.accepted_by != cancelled.time, "one who accepted is not blamed", cancelled);
   } else if (cancelled.reason == proto::CancelReason::disconnected) {
     const Absence* absence = absence_at(ticket.client, cancelled.time);
     require((absence != nullptr && cancelled.time >= absence->from + grace_) ||
@@ -236,7 +240,7 @@ void Auditor::check(const Ticket& ticket, const proto::Cancelled& cancelled) {
 void Auditor::check(const Ticket& /*ticket*/, const proto::Assigned& assigned) {
   Server& server = servers_[assigned.server];
   const auto is_over = [&](const auto& game) {
-    return tickets_.at(game->second).release_sent || doubted_since(server, game->first);
+    return released_.contains(game->second) || doubted_since(server, game->first);
   };
   const auto [game, is_new] = server.games.emplace(assigned.time, assigned.ticket);
   const bool follows = is_new ? game == server.games.begin() || is_over(std::prev(game))

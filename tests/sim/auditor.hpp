@@ -56,12 +56,13 @@ class Auditor {
     proto::Join join;
     std::size_t rivals_before = 0;  // Joins of its player or node, and its own retries.
     bool cancel_sent = false;
-    bool release_sent = false;
+    bool decline_sent = false;
 
     std::optional<Instant> joined;
     std::optional<Instant> expires;
     bool has_held = false;
     std::map<NodeId, double> first_shares;
+    std::optional<Instant> accepted_by;  // The end of the last ready check that it accepted.
     MatchId match;
 
     std::string ending;  // As it was first heard, by anyone.
@@ -88,6 +89,8 @@ class Auditor {
   void read_event(const proto::Message& message, std::optional<ClientIndex> owner);
   void read_ending(Ticket& ticket, const proto::Message& message);
   void read_match(const proto::Matched& matched);
+  void read_seat(const proto::Seat& seat, const proto::Matched& matched,
+                 const proto::Message& whole);
   void check(const Ticket& ticket, const proto::Cancelled& cancelled);
   void check(const Ticket& ticket, const proto::Assigned& assigned);
   void check(const Ticket& ticket, const proto::Scheduled& scheduled);
@@ -111,6 +114,11 @@ class Auditor {
   std::map<ClientIndex, std::vector<Absence>> absences_;
 
   std::unordered_map<MatchId, std::string> matches_;
+  std::set<MatchId> proposed_;
+  std::set<std::pair<ClientIndex, MatchId>> accepts_;
+  // When two players were in a match of the arena, and whether as one party.
+  std::map<std::pair<PlayerId, PlayerId>, std::vector<std::pair<Instant, bool>>> meetings_;
+  std::set<TicketId> released_;
   std::unordered_map<PlayerId, std::map<Instant, Instant>> waits_;  // By their ends.
   std::set<std::tuple<QueueId, std::uint64_t, std::uint64_t>> seats_;
   std::map<ServerId, Server> servers_;

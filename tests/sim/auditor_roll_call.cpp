@@ -53,7 +53,8 @@ void Auditor::check_fleet(const std::vector<proto::Status>& statuses) {
       require(found.try_emplace(event.server, client, runs ? event.ticket : TicketId{}).second,
               "a server has one owner", message);
       const auto holder = holders.extract(event.server);
-      require((holder ? holder.mapped() : TicketId{}) == (runs ? TicketId{} : event.ticket),
+      require((holder ? holder.mapped() : TicketId{}) ==
+                  (runs || event.player.empty() ? TicketId{} : event.ticket),
               "a server prepares for the ticket that holds it", message);
       if (const auto* free = std::get_if<proto::Offered>(&duty)) check_unwanted(*free, statuses);
     }
@@ -63,7 +64,7 @@ void Auditor::check_fleet(const std::vector<proto::Status>& statuses) {
   for (auto& [id, server] : servers_) {
     const auto now = found.find(id);
     if (server.acknowledged && !doubted_since(server, last_roll_call_)) {
-      const bool playing = !server.running.empty() && !tickets_.at(server.running).release_sent;
+      const bool playing = !server.running.empty() && !released_.contains(server.running);
       if (now == found.end() || (playing && now->second.second != server.running)) {
         throw Violation(fmt::format("broken: the server {} and its game are not lost", id.str()));
       }
@@ -121,6 +122,9 @@ void Auditor::expect_settled(const std::vector<proto::Status>& statuses,
                              const std::set<QueueId>& schedule_queues) {
   for (const proto::Held* held : all<proto::Held>(statuses)) {
     require(false, "a hold ends in a commit", *held);
+  }
+  for (const proto::Proposed* proposed : all<proto::Proposed>(statuses)) {
+    require(false, "a ready check ends", *proposed);
   }
   std::set<QueueId> lonely;
   for (const proto::Queued* queued : all<proto::Queued>(statuses)) {

@@ -32,6 +32,10 @@ proto::Request Crowd::next(Instant now, ClientIndex client) {
   };
   const Memory& other = clients_.at(random_.below(clients_.size()));
 
+  if (!own.reactions.empty() && !one_in(3)) return take_first(own.reactions);
+  if (one_in(30)) return change_party();
+  if (one_in(4)) return own.joins.emplace_back(now, join_arena(now, own)).second;
+
   const std::size_t choice = random_.below(100);
   if (choice < 10 && !own.games.empty()) return take_first(own.games);
   if (choice < 16 && !own.holding.empty()) return proto::Commit{take_first(own.holding)};
@@ -52,7 +56,8 @@ proto::Offer Crowd::offer(ClientIndex client) {
   return {fleet,
           ServerId{"s" + name},
           "10.0.0.1:" + name,
-          {{zone, TagValue{number % 2 == 0 ? "a" : "b"}}}};
+          {{zone, TagValue{number % 2 == 0 ? "a" : "b"}},
+           {TagName{"region"}, TagValue{number % 4 < 2 ? "eu" : "us"}}}};
 }
 
 // It has the fields of every kind of queue.
@@ -82,8 +87,65 @@ proto::Join Crowd::join(Instant now) {
   return join;
 }
 
+proto::Member Crowd::member(const TagValue& in_zone) {
+  proto::Member member{PlayerId{any("p", size_)},
+                       {1400 + (12.5 * static_cast<double>(random_.below(24)))}};
+  auto& [pings_ms, attributes, rating_range, blocks] = member.wishes;
+  for (const char* region : {"eu", "us"}) {
+    pings_ms[RegionId{region}] = 20 * static_cast<double>(random_.below(one_in(3) ? 7 : 3));
+  }
+  attributes[zone].values = {in_zone};
+  attributes[TagName{"map"}].values = {TagValue{any("m", 2)}, TagValue{any("m", 2)}};
+  if (one_in(8)) rating_range = {1450, 1650};
+  if (one_in(4)) blocks = {PlayerId{any("p", size_)}};
+  return member;
+}
+
+proto::Join Crowd::join_arena(Instant now, Memory& own) {
+  proto::Join join = this->join(now);
+  join.queue = arena;
+  const TagValue in_zone{one_in(8) ? "b" : "a"};
+  proto::Member first = member(in_zone);
+  if (!own.parties.empty() && one_in(2)) {
+    const proto::Party party = take_first(own.parties);
+    first.player = party.player;
+    join.company.party_code = party.code;
+  } else if (one_in(4)) {
+    join.company.party = {first, member(in_zone)};
+  }
+  join.player = first.player;
+  join.skill = first.skill;
+  if (join.company.party.empty()) join.wishes = first.wishes;
+  return join;
+}
+
+proto::Request Crowd::change_party() {
+  const PlayerId player{any("p", size_)};
+  const PartyCode code{any("c", 1 + (size_ / 8))};
+  if (one_in(2)) return proto::LeaveParty{player};
+  return one_in(2) ? proto::Request{proto::CreateParty{player, code}}
+                   : proto::JoinParty{player, code};
+}
+
+void Crowd::react(Memory& own, const proto::Message& message) {
+  if (const auto* proposed = std::get_if<proto::Proposed>(&message)) {
+    const proto::Answer answer{proposed->match, proposed->ticket};
+    own.reactions.push_back(one_in(12) ? proto::Request{proto::Decline{answer}}
+                                       : proto::Accept{answer});
+  } else if (const auto* party = std::get_if<proto::Party>(&message)) {
+    if (!party->members.empty()) own.parties.push_back(*party);
+  } else if (const auto* run = std::get_if<proto::Run>(&message); run && !run->teams.empty()) {
+    const proto::GameName game{run->queue, run->server, run->match};
+    own.reactions.emplace_back(proto::Backfill{game, {run->teams.back().back().player}});
+    if (one_in(4)) own.reactions.emplace_back(proto::StopBackfill{game});
+  }
+  if (own.reactions.size() > 16) own.reactions.pop_front();
+  if (own.parties.size() > 4) own.parties.pop_front();
+}
+
 void Crowd::heard(ClientIndex client, const proto::Message& message) {
   Memory& own = clients_.at(client);
+  react(own, message);
   const auto will_release = [&](const proto::Run& run) {
     own.games.push_back({run.queue, run.server, run.ticket});
   };

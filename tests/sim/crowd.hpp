@@ -8,13 +8,15 @@
 
 #include "bide/base/random.hpp"
 #include "bide/proto/messages.hpp"
+#include "sim/arena.hpp"
 #include "sim/auditor.hpp"
 
 namespace bide::sim {
 
 using namespace std::chrono_literals;
 
-// What a server needs for a crowd: these queues, of which `spare` may be of any kind or absent.
+// What a server needs for a crowd: the arena and these queues, of which `spare` may be of any kind
+// or absent.
 inline const QueueId duel{"duel"};
 inline const QueueId blitz{"blitz"};
 inline const QueueId fleet{"fleet"};
@@ -39,9 +41,16 @@ class Crowd {
     std::deque<std::pair<Instant, proto::Join>> joins;
     std::deque<TicketId> holding;
     std::deque<proto::Release> games;
+    std::deque<proto::Request> reactions;
+    std::deque<proto::Party> parties;  // The last few that it heard of.
   };
 
   proto::Join join(Instant now);
+  proto::Join join_arena(Instant now, Memory& own);
+  proto::Member member(const TagValue& in_zone);
+  proto::Request change_party();
+  void react(Memory& own, const proto::Message& message);
+  bool one_in(std::size_t odds) { return random_.below(odds) == 0; }
   proto::Offer offer(ClientIndex client);
   std::string any(const char* prefix, std::size_t choices);
   ServerId any_server() { return ServerId{any("s", size_ / 2)}; }

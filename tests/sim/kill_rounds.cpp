@@ -39,7 +39,8 @@ class Rounds {
   Rounds(std::string program, fs::path folder, std::uint64_t seed)
       : program_(std::move(program)), folder_(std::move(folder)), random_(seed) {
     std::ofstream{folder_ / "bide.toml"} << fmt::format(fmt::runtime(settings), to_seconds(grace),
-                                                        to_seconds(remember), to_seconds(slot));
+                                                        to_seconds(remember), to_seconds(slot))
+                                         << arena_toml;
   }
 
   void play(bool under_load) {

@@ -57,6 +57,12 @@ lobby::Queues World::draw_queues() {
   };
   lobby::Queues queues{
       {duel, draw(0)}, {blitz, draw(0)}, {stage, draw(1)}, {relay, draw(2)}, {fleet, draw(3)}};
+  lobby::MatchSettings teams = arena_rules();
+  teams.policy = any({"adaptive", "greedy", "window"});
+  teams.wait_cost = 50;
+  if (!one_in(3)) teams.ready_check = 3s;
+  if (!one_in(3)) teams.hosting = {fleet, teams.equal, 1s};
+  queues.emplace(arena, lobby::QueueSettings{teams, one_in(2) ? 10s : 0s});
   if (!one_in(3)) queues.emplace(spare, draw(random_.below(4)));
   return queues;
 }
@@ -85,6 +91,7 @@ void World::run(std::uint64_t steps) {
   finish_turn();
   std::map<std::string_view, std::set<QueueId>> by_kind;
   for (const auto& [id, queue] : queues_) by_kind[queue.kind()].insert(id);
+  by_kind["match"].erase(arena);  // Its rules may well keep two tickets apart.
   Auditor::expect_settled(roll_call(), by_kind["match"], by_kind["schedule"]);
 }
 
@@ -166,11 +173,11 @@ void World::crash() {
   if (before && open_state() != before) throw Violation("broken: recovery changes nothing");
 }
 
-// Every open ticket and server, with no mark of when it was asked.
+// Every open ticket, server and party, with no mark of when it was asked or of a proposal.
 std::vector<std::string> World::open_state() {
   std::vector<std::string> state;
   for (ClientIndex client = 0; client < clients_.size(); ++client) {
-    auto [tickets, servers] =
+    auto [tickets, servers, parties] =
         process_->lobby.status(net::caller_for(pass, resume_key(client)).owner);
     const auto add = [&](auto event) {
       using Type = decltype(event);
@@ -180,9 +187,22 @@ std::vector<std::string> World::open_state() {
       state.push_back(fmt::format("{} {}", client, proto::encode(proto::Message{event})));
     };
     for (const proto::Event& event : tickets) {
-      if (proto::ending_of(event) == proto::Ending::none) std::visit(add, event);
+      if (proto::ending_of(event) != proto::Ending::none) continue;
+      if (const proto::Subject& subject = proto::subject_of(event); subject.queue == arena) {
+        state.push_back(subject.ticket.str());
+      } else {
+        std::visit(add, event);
+      }
     }
-    for (const proto::Duty& duty : servers) std::visit(add, duty);
+    for (const proto::Duty& duty : servers) {
+      const auto event = std::visit([](const proto::ServerEvent& any) { return any; }, duty);
+      if (event.player.empty() && !std::holds_alternative<proto::Run>(duty)) {
+        state.push_back(event.server.str());
+      } else {
+        std::visit(add, duty);
+      }
+    }
+    for (const proto::Party& party : parties) state.push_back(proto::encode(proto::Message{party}));
   }
   std::ranges::sort(state);
   return state;

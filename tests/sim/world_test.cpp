@@ -15,12 +15,32 @@ TEST(Simulator, EveryPromiseHoldsThroughAllThatCanHappen) {
     ASSERT_NO_THROW(world.run(5000)) << "seed " << seed;
     for (const auto& [what, count] : world.seen()) seen[what] += count;
   }
-  for (const char* what :
-       {"matched", "assigned", "scheduled", "shared", "expired", "unserved server_lost",
-        "cancelled requested", "cancelled disconnected", "cancelled matched_elsewhere",
-        "cancelled queue_changed", "error server_away", "connection died unnoticed", "reload",
-        "reload refused", "crash before a commit", "crash after a commit",
-        "recovery from a snapshot"}) {
+  for (const char* what : {"matched",
+                           "assigned",
+                           "scheduled",
+                           "shared",
+                           "expired",
+                           "unserved server_lost",
+                           "cancelled requested",
+                           "cancelled disconnected",
+                           "cancelled matched_elsewhere",
+                           "cancelled queue_changed",
+                           "error server_away",
+                           "connection died unnoticed",
+                           "reload",
+                           "reload refused",
+                           "crash before a commit",
+                           "crash after a commit",
+                           "recovery from a snapshot",
+                           "match of teams",
+                           "hosted match",
+                           "backfill",
+                           "seat in a party of players",
+                           "cancelled party_changed",
+                           "cancelled declined",
+                           "cancelled not_ready",
+                           "requeued no_server",
+                           "requeued interrupted"}) {
     EXPECT_GE(seen[what], 10U) << what;
   }
 }

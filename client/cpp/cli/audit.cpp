@@ -23,7 +23,8 @@ void Audit::received(const proto::Message& message, bool is_reply) {
   }
   if (const auto* queued = std::get_if<proto::Queued>(&message)) {
     open_[queued->ticket] = true;
-    (queued->skill.point().empty() ? undecided_ : seeking_[queued->queue]).insert(queued->ticket);
+    const bool seeks_match = !queued->skill.point().empty() || !queued->party.empty();
+    (seeks_match ? seeking_[queued->queue] : undecided_).insert(queued->ticket);
   } else if (const auto* shared = std::get_if<proto::Shared>(&message)) {
     undecided_.erase(shared->ticket);
   } else if (const auto* error = std::get_if<proto::Error>(&message)) {
@@ -32,7 +33,8 @@ void Audit::received(const proto::Message& message, bool is_reply) {
     ++ended_[std::string{proto::type_of(message)}];
   }
   const auto* matched = std::get_if<proto::Matched>(&message);
-  if (matched != nullptr && matches_.insert(matched->match->id).second) add(*matched->match);
+  if (matched != nullptr && matches_.insert(matched->match->id).second)
+    add(matched->queue, *matched->match);
 }
 
 std::size_t Audit::ended() const {
@@ -52,7 +54,7 @@ bool Audit::end(const proto::Subject& event) {
   return true;
 }
 
-void Audit::add(const proto::Match& match) {
+void Audit::add(const QueueId& queue, const proto::Match& match) {
   cost_ += match.cost;
   std::set<PlayerId> players;
   for (const auto& team : match.teams) {
@@ -62,6 +64,7 @@ void Audit::add(const proto::Match& match) {
       if (!players.insert(seat.player).second) ++violations_;
     }
   }
+  match_size_[queue] = players.size();
 }
 
 bool Audit::is_open(const TicketId& ticket) const {
@@ -70,10 +73,13 @@ bool Audit::is_open(const TicketId& ticket) const {
 }
 
 bool Audit::settled() const {
-  // A lone ticket whose partner has heard of their match is about to hear of it too.
+  // Too few are left for a match. One whose partner has heard of theirs is about to hear of it too.
   const auto is_quiet = [&](const auto& queue) {
-    const auto& tickets = queue.second;
-    return tickets.empty() || (tickets.size() == 1 && !seated_.contains(*tickets.begin()));
+    const auto& [id, tickets] = queue;
+    const auto size = match_size_.find(id);
+    return tickets.size() < (size == match_size_.end() ? 2 : size->second) &&
+           std::ranges::none_of(
+               tickets, [&](const TicketId& one) { return seated_.contains(one); });
   };
   return replies_ == requests_ && undecided_.empty() && std::ranges::all_of(seeking_, is_quiet);
 }

@@ -35,7 +35,7 @@ class Audit {
   };
 
   bool end(const proto::Subject& event);
-  void add(const proto::Match& match);
+  void add(const QueueId& queue, const proto::Match& match);
 
   std::size_t requests_ = 0;
   std::size_t replies_ = 0;
@@ -48,6 +48,7 @@ class Audit {
 
   std::unordered_set<MatchId> matches_;
   std::unordered_set<TicketId> seated_;
+  std::map<QueueId, std::size_t> match_size_;  // The latest, in players.
   proto::Cost cost_;
   std::vector<double> waits_s_;
 };

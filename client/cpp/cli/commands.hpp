@@ -17,8 +17,13 @@ struct Common {
   bool json = false;
 };
 
-// Follows the ticket until it ends. One that holds servers is committed after `commit_after`.
-bool join(const Common& common, const proto::Join& request, std::optional<Duration> commit_after);
+struct JoinOptions {
+  std::optional<Duration> commit_after;  // Of holding servers.
+  std::string answer = "accept";         // To a ready check, or "decline" or "none".
+};
+
+// Follows the ticket until it ends.
+bool join(const Common& common, const proto::Join& request, const JoinOptions& options);
 
 // Plays a game server until the connection ends. It releases itself `game` after each `run`.
 bool offer(const Common& common, const proto::Offer& request, Duration game);

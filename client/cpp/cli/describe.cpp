@@ -20,6 +20,11 @@ std::string line(const Event& event, const std::string& text) {
   return line(Event::type, fmt::format("{}: {}", event.queue.str(), text));
 }
 
+// A ticket by which a match holds servers has no player.
+const std::string& who(const proto::Subject& event) {
+  return event.player.empty() ? event.ticket.str() : event.player.str();
+}
+
 std::string say(const proto::Queued& queued) {
   std::string text = fmt::format("{} waits on ticket {}", queued.player.str(), queued.ticket.str());
   if (const auto wait = queued.estimated_wait) {
@@ -30,7 +35,7 @@ std::string say(const proto::Queued& queued) {
 
 std::string say(const proto::Cancelled& cancelled) {
   return line(cancelled,
-              fmt::format("{} left after {:.1f} s ({})", cancelled.player.str(),
+              fmt::format("{} left after {:.1f} s ({})", who(cancelled),
                           to_seconds(cancelled.waited), proto::name_of(cancelled.reason)));
 }
 
@@ -39,9 +44,9 @@ std::string say(const proto::Expired& expired) {
                                    to_seconds(expired.waited)));
 }
 
-std::string say(const proto::Matched& matched) {
+std::string listed(const proto::Teams& roster) {
   std::vector<std::string> teams;
-  for (const auto& team : matched.match->teams) {
+  for (const auto& team : roster) {
     std::vector<std::string> seats;
     seats.reserve(team.size());
     for (const proto::Seat& seat : team) {
@@ -50,10 +55,32 @@ std::string say(const proto::Matched& matched) {
     }
     teams.push_back(fmt::format("{}", fmt::join(seats, ", ")));
   }
-  const proto::Cost& cost = matched.match->cost;
-  return line(matched,
-              fmt::format("{}, cost {:.1f} = gap {:.1f} + waiting {:.1f}", fmt::join(teams, " vs "),
-                          cost.total(), cost.distance, cost.waiting));
+  return fmt::format("{}", fmt::join(teams, " vs "));
+}
+
+std::string say(const proto::Matched& matched) {
+  const proto::Match& match = *matched.match;
+  const proto::Cost& cost = match.cost;
+  std::string text = fmt::format("{}, cost {:.1f} = gap {:.1f} + waiting {:.1f}",
+                                 listed(match.teams), cost.total(), cost.gap(), cost.waiting);
+  if (cost.ping > 0) text += fmt::format(" + ping {:.1f}", cost.ping);
+  for (const auto& [name, value] : match.attributes) text += ", " + name.str() + " " + value.str();
+  if (!match.region.empty()) text += ", in " + match.region.str();
+  if (!match.server.empty()) text += ", on " + match.server.str();
+  if (!match.address.empty()) text += " at " + match.address;
+  if (!match.backfill_of.empty()) text += ", joining " + match.backfill_of.str();
+  return line(matched, text);
+}
+
+std::string say(const proto::Proposed& proposed) {
+  return line(proposed,
+              fmt::format("{} players have {:g} s to accept {}", proposed.players,
+                          to_seconds(proposed.answer_by - proposed.time), proposed.match.str()));
+}
+
+std::string say(const proto::Accepted& accepted) {
+  return line(accepted,
+              fmt::format("{} is ready for {}", accepted.player.str(), accepted.match.str()));
 }
 
 template <class Tag>
@@ -64,18 +91,17 @@ std::string listed(const std::vector<Id<Tag>>& ids) {
 }
 
 std::string say(const proto::Held& held) {
-  return line(held, fmt::format("{} holds {}", held.player.str(), listed(held.servers)));
+  return line(held, fmt::format("{} holds {}", who(held), listed(held.servers)));
 }
 
 std::string say(const proto::Assigned& assigned) {
-  return line(assigned,
-              fmt::format("{} plays on {}{}{}", assigned.player.str(), assigned.server.str(),
-                          assigned.address.empty() ? "" : " at ", assigned.address));
+  return line(assigned, fmt::format("{} plays on {}{}{}", who(assigned), assigned.server.str(),
+                                    assigned.address.empty() ? "" : " at ", assigned.address));
 }
 
 std::string say(const proto::Requeued& requeued) {
-  return line(requeued, fmt::format("{} waits again ({})", requeued.player.str(),
-                                    proto::name_of(requeued.reason)));
+  return line(requeued,
+              fmt::format("{} waits again ({})", who(requeued), proto::name_of(requeued.reason)));
 }
 
 std::string say(const proto::Unserved& unserved) {
@@ -105,8 +131,20 @@ std::string say(const proto::ShareChanged& changed) {
 
 template <std::derived_from<proto::ServerEvent> Event>
 std::string say(const Event& event) {
-  return line(event, event.server.str() +
-                         (event.ticket.empty() ? "" : ", for ticket " + event.ticket.str()));
+  std::string text = event.server.str();
+  if (!event.ticket.empty()) text += ", for ticket " + event.ticket.str();
+  if constexpr (std::derived_from<Event, proto::GameEvent>) {
+    if (!event.teams.empty()) text += ": " + listed(event.teams);
+    if (event.seats_wanted > 0) text += fmt::format(", {} more wanted", event.seats_wanted);
+  }
+  return line(event, text);
+}
+
+std::string say(const proto::Party& party) {
+  if (party.members.empty()) return line(proto::Party::type, party.player.str() + " is in none");
+  std::string text = party.code.str() + ": " + listed(party.members);
+  if (!party.awaited_in.empty()) text += ", waiting for you in " + listed(party.awaited_in);
+  return line(proto::Party::type, text);
 }
 
 std::string say(const proto::Metrics& metrics) {
@@ -122,6 +160,9 @@ std::string say(const proto::Metrics& metrics) {
     if (queue.mean_wait) text += fmt::format(", mean wait {:.1f} s", to_seconds(*queue.mean_wait));
     if (queue.cost) text += fmt::format(", cost {:.1f}", queue.cost->total());
     if (queue.cost_ratio) text += fmt::format(", {:.2f} times the optimum", *queue.cost_ratio);
+    if (const auto most = queue.cost_ratio_at_most) {
+      text += fmt::format(", at most {:.2f} times the optimum", *most);
+    }
     lines += line(proto::Metrics::type, text);
   }
   return lines;

@@ -88,7 +88,9 @@ class Load {
   std::optional<std::size_t> route(trace::Entry& entry) {
     if (auto* join = std::get_if<proto::Join>(&entry.request)) {
       if (join->ticket.empty()) join->ticket = TicketId{fmt::format("line-{}", entry.line)};
-      std::size_t line = players_.try_emplace(join->player, players_.size()).first->second;
+      const auto& party = join->company.party;
+      const PlayerId& player = party.empty() ? join->player : party.front().player;
+      std::size_t line = players_.try_emplace(player, players_.size()).first->second;
       if (options_.as_players) {
         join->player = {};
       } else {
@@ -117,6 +119,11 @@ class Load {
       const bool is_reply = !received.envelope.ref.empty();
       audit_.received(received.message, is_reply);
       line.unanswered -= is_reply ? 1 : 0;
+      if (const auto* proposed = received.as<proto::Proposed>()) {
+        line.connection.send(proto::Accept{{proposed->match, proposed->ticket}}, {"accept"});
+        ++line.unanswered;
+        audit_.sent();
+      }
       if (const proto::Subject* event = proto::subject_of(received.message)) {
         line.open.insert(event->ticket);
         if (!audit_.is_open(event->ticket)) line.open.erase(event->ticket);

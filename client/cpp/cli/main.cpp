@@ -6,6 +6,7 @@
 #include <CLI/CLI.hpp>
 #include <fmt/core.h>
 
+#include "bide/base/text.hpp"
 #include "bide/base/version.hpp"
 #include "bide/client_cli/commands.hpp"
 #include "bide/client_cli/flags.hpp"
@@ -17,6 +18,11 @@ namespace {
 template <class Value>
 Value& made(std::optional<Value>& optional) {
   return optional ? *optional : optional.emplace();
+}
+
+double number_in(const char* flag, const TagValue& value) {
+  if (const auto number = parse_number(value.str())) return *number;
+  throw CLI::ValidationError(flag, "takes a number after each =, not " + quote(value.str()));
 }
 
 class CommandLine {
@@ -65,6 +71,7 @@ class CommandLine {
     join.add_option("--position", join_.skill.position, "Or coordinates, such as 1500,20")
         ->delimiter(',')
         ->check(coordinate);
+    add_wishes(join);
 
     join.option_defaults()->group("Assign queues");
     add_list(join, "--servers", "The servers that would do, best first",
@@ -73,7 +80,8 @@ class CommandLine {
              [this](const TagName& name, const TagValue& value) {
                made(join_.placement.needs)[name].values.push_back(value);
              });
-    add_seconds(join, "--commit-after", commit_after_, "Commit after holding servers this long");
+    add_seconds(join, "--commit-after", join_options_.commit_after,
+                "Commit after holding servers this long");
 
     join.option_defaults()->group("Schedule queues");
     proto::Booking& booking = join_.booking;
@@ -91,7 +99,31 @@ class CommandLine {
     add_list(join, "--neighbours", "The nodes that it can share with",
              [this](const std::string& id) { join_.links.neighbours.emplace_back(id); });
 
-    join.callback([this] { succeeded_ = client::join(common_, join_, commit_after_); });
+    join.callback([this] { succeeded_ = client::join(common_, join_, join_options_); });
+  }
+
+  void add_wishes(CLI::App& join) {
+    proto::Wishes& wishes = join_.wishes;
+    add_tags(
+        join, "--party", "Or several players, such as ann=1500,bob=1600. For a backend",
+        [this](const TagName& name, const TagValue& rating) {
+          join_.company.party.push_back({PlayerId{name.str()}, {number_in("--party", rating)}});
+        });
+    add_tags(join, "--pings", "In milliseconds, such as eu=30,us=110",
+             [&wishes](const TagName& region, const TagValue& ping) {
+               wishes.pings_ms[RegionId{region.str()}] = number_in("--pings", ping);
+             });
+    add_tags(join, "--attributes", "Such as version=7,map=dust. Repeat a name for a choice",
+             [&wishes](const TagName& name, const TagValue& value) {
+               wishes.attributes[name].values.push_back(value);
+             });
+    join.add_option("--rating-range", wishes.rating_range, "Whom to meet, such as 1400,1700")
+        ->delimiter(',')
+        ->check(between(-Limits::coordinate, Limits::coordinate));
+    add_list(join, "--blocks", "Players not to meet",
+             [&wishes](const std::string& id) { wishes.blocks.emplace_back(id); });
+    join.add_option("--answer", join_options_.answer, "To a ready check (accept)")
+        ->check(CLI::IsMember({"accept", "decline", "none"}));
   }
 
   void add_offer() {
@@ -149,7 +181,7 @@ class CommandLine {
   Common common_;
   proto::Join join_{.queue = QueueId{"duel"}};
   proto::Subscribe subscribe_{.topics = {proto::Topic::decisions, proto::Topic::metrics}};
-  std::optional<Duration> commit_after_;
+  JoinOptions join_options_;
   proto::Offer offer_;
   Duration game_ = std::chrono::seconds{10};
   std::size_t count_ = 0;

@@ -40,10 +40,10 @@ Outcome play(Arrivals arrivals, const policy::MatchParameters& parameters) {
 
   const auto decide_before = [&](Instant now) {
     for (auto pair = matcher->next(); pair && pair->due < now; pair = matcher->next()) {
-      sheet.pair(static_cast<std::size_t>(pair->older), static_cast<std::size_t>(pair->newer),
+      sheet.pair(static_cast<std::size_t>(pair->oldest), static_cast<std::size_t>(pair->newest),
                  pair->due);
-      matcher->remove(pair->older);
-      matcher->remove(pair->newer);
+      matcher->remove(pair->oldest);
+      matcher->remove(pair->newest);
     }
   };
   for (std::size_t i = 0; i < arrivals.size(); ++i) {

@@ -7,17 +7,21 @@
 
 namespace bide::lab {
 
-// The value is the total cost, and the optimum the cheapest pairing of the matched tickets.
+// The value is the total cost, and the optimum the cheapest pairing of the matched tickets. For
+// groups there is only a lower bound, and under hard rules that pairing is only one. Backfills
+// count in neither.
 class MatchTally final : public Tally {
  public:
-  explicit MatchTally(const lobby::MatchSettings& settings) : wait_cost_(settings.wait_cost) {}
+  explicit MatchTally(const lobby::MatchSettings& settings)
+      : rules_(settings), is_bound_(!settings.is_plain_duel()) {}
 
   void add_match(const proto::Matched& decision);
 
-  [[nodiscard]] std::size_t served() const override { return matched_.size(); }
+  [[nodiscard]] std::size_t served() const override { return served_; }
   [[nodiscard]] std::string_view unit() const override { return "in cost"; }
   [[nodiscard]] double value() const override { return cost_.total(); }
   [[nodiscard]] double optimum(const Progress& progress) const override;
+  [[nodiscard]] bool is_bound() const override { return is_bound_; }
   [[nodiscard]] std::vector<Figure> figures() const override;
 
   // In the order of the matches, and of the seats in each.
@@ -28,11 +32,16 @@ class MatchTally final : public Tally {
  private:
   void note(const Sighting& sighting) override;
 
-  double wait_cost_;
+  lobby::MatchSettings rules_;
+  bool is_bound_;
+  std::size_t served_ = 0;
+  std::size_t proposals_ = 0;
+  std::size_t backfills_ = 0;
   proto::Cost cost_;
   std::vector<Arrival> matched_;
   std::vector<double> waits_s_;
   std::vector<double> gaps_;
+  std::vector<double> team_gaps_;
 };
 
 }  // namespace bide::lab

@@ -47,6 +47,8 @@ class Tally {
   [[nodiscard]] virtual std::string_view unit() const = 0;  // Of the next two.
   [[nodiscard]] virtual double value() const = 0;
   [[nodiscard]] virtual double optimum(const Progress& progress) const = 0;
+  // Whether optimum() is only a lower bound on the least cost.
+  [[nodiscard]] virtual bool is_bound() const { return false; }
   [[nodiscard]] virtual std::vector<Figure> figures() const = 0;
 
  private:

@@ -1,6 +1,7 @@
 #include "bide/policy/match/adaptive.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 // The constants were chosen on generated traffic, steady and bursty, from 0.03 to 30 arrivals a
 // second. The cost is flat around each of them.
@@ -41,5 +42,18 @@ Instant Adaptive::earliest_due(const Cohort& older, const Cohort& newer, double 
 double Adaptive::rank(const Cohort& older, const Cohort& newer, double distance) const {
   return distance / (older.widest_reach + newer.widest_reach + 1e-9);
 }
+
+// The same two tests. Waiting for n - 1 others in place of one stretches the best distance to
+// accept by the (dimensions + 1)-th root of that.
+Instant Adaptive::due(const Gathering& group) const {
+  const double root = std::pow(static_cast<double>(group.players - 1),
+                               1 / static_cast<double>(group.dimensions + 1));
+  // The last digit of pow() differs between libraries.
+  const double fair = 0.36 * group.reach * (std::round(root * 1024) / 1024);
+  const double points = std::min(6 * (group.distance - fair), (group.distance / 2) + (1.5 * fair));
+  return group.have_waited(points / budget_.points_per_second());
+}
+
+double Adaptive::head_start_per_second() const { return budget_.points_per_second() / 2; }
 
 }  // namespace bide::policy

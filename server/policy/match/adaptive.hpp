@@ -1,6 +1,7 @@
 #pragma once
 
 #include "bide/policy/match/budget.hpp"
+#include "bide/policy/match/groups/group_rule.hpp"
 #include "bide/policy/match/pair_rule.hpp"
 
 namespace bide::policy {
@@ -8,7 +9,7 @@ namespace bide::policy {
 // Pairs two tickets at once if they are within reach, since then no better partner is likely to
 // come soon enough to pay for the wait. History explains reach. Waiting has no merit of its own,
 // and counts only as evidence that the reach was too short.
-class Adaptive final : public PairRule {
+class Adaptive final : public PairRule, public GroupRule {
  public:
   explicit Adaptive(double wait_cost) : budget_(wait_cost) {}
 
@@ -18,6 +19,9 @@ class Adaptive final : public PairRule {
                                      double distance) const override;
   [[nodiscard]] double rank(const Cohort& older, const Cohort& newer,
                             double distance) const override;
+
+  [[nodiscard]] Instant due(const Gathering& group) const override;
+  [[nodiscard]] double head_start_per_second() const override;
 
  private:
   Budget budget_;

@@ -11,6 +11,8 @@ class Budget {
  public:
   explicit Budget(double points_per_second) : points_per_second_(points_per_second) {}
 
+  [[nodiscard]] double points_per_second() const { return points_per_second_; }
+
   // The waiting, in total, that pays for this distance.
   [[nodiscard]] Duration wait_for(double distance) const {
     return at_least(distance * 1e6 / points_per_second_);

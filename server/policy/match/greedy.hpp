@@ -1,12 +1,13 @@
 #pragma once
 
 #include "bide/policy/match/budget.hpp"
+#include "bide/policy/match/groups/group_rule.hpp"
 #include "bide/policy/match/pair_rule.hpp"
 
 namespace bide::policy {
 
-// Pairs two tickets as soon as their waiting has cost as much as their distance would.
-class Greedy final : public PairRule {
+// Matches tickets as soon as their waiting has cost as much as their distance would.
+class Greedy final : public PairRule, public GroupRule {
  public:
   explicit Greedy(double wait_cost) : budget_(wait_cost) {}
 
@@ -14,6 +15,13 @@ class Greedy final : public PairRule {
                             double distance) const override;
   [[nodiscard]] Instant earliest_due(const Cohort& older, const Cohort& newer,
                                      double distance) const override;
+
+  [[nodiscard]] Instant due(const Gathering& group) const override {
+    return group.have_waited(group.distance / budget_.points_per_second());
+  }
+  [[nodiscard]] double head_start_per_second() const override {
+    return budget_.points_per_second();
+  }
 
  private:
   Budget budget_;

@@ -30,6 +30,7 @@ class History {
 
   // Remembers an arrival and gives its reach, which is zero while the tempo is unknown.
   double arrive(Instant now, Point point);
+  [[nodiscard]] std::size_t size() const { return leaves_.size(); }
   void set_wait_cost(double wait_cost) { wait_cost_ = wait_cost; }
 
  private:

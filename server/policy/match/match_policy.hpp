@@ -1,6 +1,8 @@
 #pragma once
 
 #include <optional>
+#include <tuple>
+#include <vector>
 
 #include "bide/base/time.hpp"
 #include "bide/policy/match/point.hpp"
@@ -8,28 +10,41 @@
 
 namespace bide::policy {
 
-struct Pair {
+// A match that will fall due if nothing else happens.
+struct Prospect {
   Instant due;
-  double rank = 0;  // Among pairs that fall due together.
-  double distance = 0;
-  Serial older{};
-  Serial newer{};
+  double rank = 0;  // Among matches that fall due together.
+  Serial oldest{};
+  Serial newest{};
 
-  bool operator==(const Pair&) const = default;
+  // The earlier, then the lower rank, then the older. Either ticket's age could be compared first
+  // and the same pairs would form. Taking the newest's means that in a crowd at one point, where
+  // every plan names the oldest, a match leaves two plans to mend and not all of them.
+  bool operator<(const Prospect& other) const {
+    return std::tie(due, rank, newest, oldest) <
+           std::tie(other.due, other.rank, other.newest, other.oldest);
+  }
+  bool operator==(const Prospect&) const = default;
 };
+
+// The tickets of each team, oldest first, and the team of the oldest first.
+using Teams = std::vector<std::vector<Serial>>;
 
 // Decides who meets whom, and when, among tickets with the same number of coordinates.
 class MatchPolicy {
  public:
   virtual ~MatchPolicy() = default;
 
-  // A ticket that was removed may be added again, with its first arrival. It is in no pair that is
-  // due before `now`, which does not run backwards.
+  // A ticket that was removed may be added again, with its first arrival. It is in no match that is
+  // due before `now`, which does not run backwards. Its point is its party's centre.
   virtual void add(const Waiter& ticket, Point point, Instant now) = 0;
   virtual void remove(Serial ticket) = 0;
 
-  // The pair that falls due first if nothing else happens. It stays until its tickets are removed.
-  virtual std::optional<Pair> next() = 0;
+  // The first match. It stays until its tickets are removed. Once some are, the next may be
+  // overdue.
+  virtual std::optional<Prospect> next() = 0;
+  // Who is in the match that next() has just told of, now that it is due.
+  virtual Teams teams(Instant now) = 0;
 };
 
 }  // namespace bide::policy

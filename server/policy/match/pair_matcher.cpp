@@ -10,6 +10,7 @@ namespace bide::policy {
 void PairMatcher::add(const Waiter& ticket, Point point, Instant now) {
   Entry& entry = entries_[ticket.serial];
   entry.leaf = pool_.insert(Cohort::of(ticket, ++turns_), point);
+  entry.party = ticket.party;
   entry.entered = now;
   plan(entry);
 }
@@ -21,7 +22,7 @@ void PairMatcher::remove(Serial ticket) {
   pool_.erase(removed.mapped().leaf);
 }
 
-std::optional<Pair> PairMatcher::next() {
+std::optional<Prospect> PairMatcher::next() {
   while (!plans_.empty()) {
     const Plan first = *plans_.begin();
     if (!is_stale(first)) return first;
@@ -31,14 +32,18 @@ std::optional<Pair> PairMatcher::next() {
   return std::nullopt;
 }
 
+Teams PairMatcher::teams(Instant /*now*/) {
+  return {{plans_.begin()->oldest}, {plans_.begin()->newest}};
+}
+
 bool PairMatcher::is_stale(const Plan& plan) const {
-  const auto partner = entries_.find(plan.own == plan.newer ? plan.older : plan.newer);
+  const auto partner = entries_.find(plan.own == plan.newest ? plan.oldest : plan.newest);
   return partner == entries_.end() || pool_.cohort(partner->second.leaf).first_turn > plan.turn;
 }
 
 void PairMatcher::plan(Entry& entry) {
   const Pool::Node root = pool_.root().value_or(entry.leaf);
-  std::optional<Pair> best;
+  std::optional<Prospect> best;
   search(root, best_case(root, entry), entry, best);
   const Cohort& self = pool_.cohort(entry.leaf);
   entry.plan = best ? plans_.insert({*best, self.oldest, self.first_turn}) : plans_.end();
@@ -46,7 +51,7 @@ void PairMatcher::plan(Entry& entry) {
 
 // A pair that precedes or equals every pair of the entry with a ticket under `node` that was there
 // before it. For a leaf it is the pair itself.
-std::optional<Pair> PairMatcher::best_case(Pool::Node node, const Entry& entry) const {
+std::optional<Prospect> PairMatcher::best_case(Pool::Node node, const Entry& entry) const {
   const Cohort& self = pool_.cohort(entry.leaf);
   Cohort others = pool_.cohort(node);
   if (others.first_turn >= self.first_turn) return std::nullopt;
@@ -56,26 +61,29 @@ std::optional<Pair> PairMatcher::best_case(Pool::Node node, const Entry& entry) 
   const Cohort& older = is_newer ? others : self;
   const Cohort& newer = is_newer ? self : others;
 
-  const double gap = distance(pool_.low(entry.leaf), pool_.low(node), pool_.high(node));
+  const double apart = distance(pool_.low(entry.leaf), pool_.low(node), pool_.high(node));
+  if (!hard_rules_.may_allow(self.outline, others.outline, apart)) return std::nullopt;
+  const double gap = apart + (self.least_surcharge + others.least_surcharge);
   const Instant due = pool_.is_leaf(node) ? rule_->due(older.member(), newer.member(), gap)
                                           : rule_->earliest_due(older, newer, gap);
   if (due == PairRule::never) return std::nullopt;
-  return Pair{std::max(due, entry.entered), rule_->rank(older, newer, gap), gap, older.oldest,
-              newer.oldest};
+  return Prospect{std::max(due, entry.entered), rule_->rank(older, newer, gap), older.oldest,
+                  newer.oldest};
 }
 
 // Branch and bound, the more hopeful child first.
-void PairMatcher::search(Pool::Node node, const std::optional<Pair>& hope, const Entry& entry,
-                         std::optional<Pair>& best) const {
-  if (!hope || (best && !Precedes{}(*hope, *best))) return;
+void PairMatcher::search(Pool::Node node, const std::optional<Prospect>& hope, const Entry& entry,
+                         std::optional<Prospect>& best) const {
+  if (!hope || (best && !(*hope < *best))) return;
   if (pool_.is_leaf(node)) {
-    best = hope;
+    const Party& other = *entries_.at(pool_.cohort(node).oldest).party;
+    if (hard_rules_.allows(*entry.party, other)) best = hope;
     return;
   }
   auto [first, second] = pool_.children(node);
   auto first_hope = best_case(first, entry);
   auto second_hope = best_case(second, entry);
-  if (first_hope && second_hope && Precedes{}(*second_hope, *first_hope)) {
+  if (first_hope && second_hope && *second_hope < *first_hope) {
     std::swap(first, second);
     std::swap(first_hope, second_hope);
   }

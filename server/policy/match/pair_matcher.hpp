@@ -5,9 +5,9 @@
 #include <memory>
 #include <optional>
 #include <set>
-#include <tuple>
 #include <unordered_map>
 
+#include "bide/policy/match/hard/hard_rule.hpp"
 #include "bide/policy/match/match_policy.hpp"
 #include "bide/policy/match/pair_rule.hpp"
 #include "bide/policy/match/pool.hpp"
@@ -21,43 +21,37 @@ namespace bide::policy {
 // it reaches the front.
 class PairMatcher final : public MatchPolicy {
  public:
-  PairMatcher(std::unique_ptr<const PairRule> rule, std::size_t dimensions)
-      : rule_(std::move(rule)), pool_(dimensions) {}
+  PairMatcher(std::unique_ptr<const PairRule> rule, HardRules hard_rules, std::size_t dimensions)
+      : rule_(std::move(rule)), hard_rules_(std::move(hard_rules)), pool_(dimensions) {}
 
   void add(const Waiter& ticket, Point point, Instant now) override;
   void remove(Serial ticket) override;
-  std::optional<Pair> next() override;
+  std::optional<Prospect> next() override;
+  Teams teams(Instant now) override;
 
  private:
-  // The earlier pair, then the lower rank, then the older. Either ticket's age could be compared
-  // first and the same pairs would form. Taking the newer's means that in a crowd at one point,
-  // where every plan names the oldest, a match leaves two plans to mend and not all of them.
-  struct Precedes {
-    bool operator()(const Pair& a, const Pair& b) const {
-      return std::tie(a.due, a.rank, a.newer, a.older) < std::tie(b.due, b.rank, b.newer, b.older);
-    }
-  };
-
-  struct Plan : Pair {
+  struct Plan : Prospect {
     Serial own{};  // Whose plan it is, and on which turn.
     std::uint64_t turn = 0;
   };
   // A stale plan can name the same pair as that of its partner who has come back.
-  using Plans = std::multiset<Plan, Precedes>;
+  using Plans = std::multiset<Plan>;
 
   struct Entry {
     Pool::Node leaf{};
+    const Party* party = nullptr;
     Instant entered;
     Plans::iterator plan;  // plans_.end() if no ticket before it will ever do.
   };
 
   void plan(Entry& entry);
   [[nodiscard]] bool is_stale(const Plan& plan) const;
-  [[nodiscard]] std::optional<Pair> best_case(Pool::Node node, const Entry& entry) const;
-  void search(Pool::Node node, const std::optional<Pair>& hope, const Entry& entry,
-              std::optional<Pair>& best) const;
+  [[nodiscard]] std::optional<Prospect> best_case(Pool::Node node, const Entry& entry) const;
+  void search(Pool::Node node, const std::optional<Prospect>& hope, const Entry& entry,
+              std::optional<Prospect>& best) const;
 
   std::unique_ptr<const PairRule> rule_;
+  HardRules hard_rules_;
   Pool pool_;
   std::uint64_t turns_ = 0;
   Plans plans_;

@@ -2,10 +2,12 @@
 
 #include <cstddef>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "bide/policy/match/match_policy.hpp"
+#include "bide/policy/match/shape.hpp"
 
 namespace bide::policy {
 
@@ -22,6 +24,9 @@ struct MatchParameters {
   double growth = 10;  // A second.
   std::string age = "older";
 
+  Format format;
+  std::optional<double> max_gap;
+
   bool operator==(const MatchParameters&) const = default;
 };
 
@@ -30,7 +35,14 @@ std::vector<std::string> match_policy_names();
 // Whether the policy reads Waiter::reach.
 bool uses_reach(const MatchParameters& parameters);
 
+// Whether the policy can make any match but one against one.
+bool makes_groups(const MatchParameters& parameters);
+
 std::unique_ptr<MatchPolicy> make_match_policy(const MatchParameters& parameters,
                                                std::size_t dimensions);
+
+// Pairs running games with parties for their empty seats. The older may be either.
+std::unique_ptr<MatchPolicy> make_backfill_policy(const MatchParameters& parameters,
+                                                  std::size_t dimensions);
 
 }  // namespace bide::policy

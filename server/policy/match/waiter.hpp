@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "bide/base/time.hpp"
+#include "bide/policy/match/party.hpp"
 #include "bide/policy/serial.hpp"
 
 namespace bide::policy {
@@ -12,7 +13,9 @@ namespace bide::policy {
 struct Waiter {
   Serial serial{};
   Instant arrived;
-  double reach = 0;  // As History gave it.
+  double reach = 0;      // As History gave it.
+  double surcharge = 0;  // What each of its players adds to the distance of any match here.
+  const Party* party = &Party::unknown();  // It does not change while the ticket is in a pool.
 
   bool operator==(const Waiter&) const = default;
 };
@@ -27,9 +30,12 @@ struct Cohort {
   double widest_reach = 0;
   // Turns count entries into a pool. A ticket that leaves and comes back takes a new one.
   std::uint64_t first_turn = 0;
+  double least_surcharge = 0;
+  Outline outline;
 
   static Cohort of(const Waiter& one, std::uint64_t turn = 0) {
-    return {one.serial, one.serial, one.arrived, one.arrived, one.reach, one.reach, turn};
+    return {one.serial, one.serial, one.arrived,   one.arrived,         one.reach,
+            one.reach,  turn,       one.surcharge, one.party->outline()};
   }
 
   static Cohort of(const Cohort& a, const Cohort& b) {
@@ -39,10 +45,12 @@ struct Cohort {
             std::max(a.last_arrival, b.last_arrival),
             std::min(a.narrowest_reach, b.narrowest_reach),
             std::max(a.widest_reach, b.widest_reach),
-            std::min(a.first_turn, b.first_turn)};
+            std::min(a.first_turn, b.first_turn),
+            std::min(a.least_surcharge, b.least_surcharge),
+            Outline::of(a.outline, b.outline)};
   }
 
-  // Of a cohort of one.
+  // Of a cohort of one, as far as a PairRule looks.
   [[nodiscard]] Waiter member() const { return {oldest, first_arrival, widest_reach}; }
 
   bool operator==(const Cohort&) const = default;

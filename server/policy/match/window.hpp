@@ -2,13 +2,14 @@
 
 #include <cstdint>
 
+#include "bide/policy/match/groups/group_rule.hpp"
 #include "bide/policy/match/pair_rule.hpp"
 
 namespace bide::policy {
 
 // What other matchmakers have you configure: a pair is made once its gap is at most
-// initial + growth * age.
-class Window final : public PairRule {
+// initial + growth * age. The gap of a group is the width of its parties' centres.
+class Window final : public PairRule, public GroupRule {
  public:
   // Whose age counts. By the newer's, the gap must suit both tickets.
   enum class Age : std::uint8_t { older, newer };
@@ -20,6 +21,9 @@ class Window final : public PairRule {
                             double distance) const override;
   [[nodiscard]] Instant earliest_due(const Cohort& older, const Cohort& newer,
                                      double distance) const override;
+
+  [[nodiscard]] Instant due(const Gathering& group) const override;
+  [[nodiscard]] double head_start_per_second() const override;
 
  private:
   double initial_;

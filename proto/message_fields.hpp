@@ -1,0 +1,261 @@
+#pragma once
+
+#include "bide/proto/fields.hpp"
+
+namespace bide::proto {
+
+// Events
+
+template <class Io>
+void subject(Io& io, Of<Io, Subject> m) {
+  io.required("time", m.time);
+  io.required("queue", m.queue);
+  io.optional("ticket", m.ticket);
+  io.optional("player", m.player);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Queued> m) {
+  subject(io, m);
+  fields(io, m.skill);
+  io.optional("expires_at", m.expires_at);
+  io.optional("estimated_wait_s", m.estimated_wait);
+  io.optional("party", m.party);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Cancelled> m) {
+  subject(io, m);
+  io.required("reason", m.reason);
+  io.required("waited_s", m.waited);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Expired> m) {
+  subject(io, m);
+  io.required("waited_s", m.waited);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Cost> m) {
+  io.required("distance", m.distance);
+  io.required("waiting", m.waiting);
+  io.optional("ping", m.ping);
+  io.derived("total", m.total());
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Seat> m) {
+  io.required("player", m.player);
+  io.required("ticket", m.ticket);
+  fields(io, m.skill);
+  io.required("waited_s", m.waited);
+  io.optional("party", m.party);
+  io.optional("ping_ms", m.ping_ms);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Matched> m) {
+  subject(io, m);
+  auto& match = io.pointee(m.match);
+  io.required("match", match.id);
+  io.required("teams", match.teams);
+  io.required("cost", match.cost);
+  io.optional("region", match.region);
+  io.optional("attributes", match.attributes);
+  io.optional("server", match.server);
+  io.optional("address", match.address);
+  io.optional("backfill_of", match.backfill_of);
+  io.optional("newcomers", match.newcomers);
+  io.optional("party", m.party);
+  io.optional("token", m.token);
+  io.optional("tokens", m.tokens);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Proposed> m) {
+  subject(io, m);
+  io.required("match", m.match);
+  io.required("answer_by", m.answer_by);
+  io.required("players", m.players);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Accepted> m) {
+  subject(io, m);
+  io.required("match", m.match);
+  io.required("answer_by", m.answer_by);
+  io.optional("awaited", m.awaited);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Held> m) {
+  subject(io, m);
+  io.required("servers", m.servers);
+  io.required("commit_at", m.commit_at);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Assigned> m) {
+  subject(io, m);
+  io.required("server", m.server);
+  io.optional("address", m.address);
+  io.required("waited_s", m.waited);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Requeued> m) {
+  subject(io, m);
+  io.required("reason", m.reason);
+  io.optional("waited_s", m.waited);
+  io.optional("match", m.match);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Unserved> m) {
+  subject(io, m);
+  io.required("reason", m.reason);
+  io.required("waited_s", m.waited);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Scheduled> m) {
+  subject(io, m);
+  io.required("slot", m.slot);
+  io.required("seat", m.seat);
+  io.required("weight", m.weight);
+  io.required("waited_s", m.waited);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Shared> m) {
+  subject(io, m);
+  io.required("node", m.node);
+  io.required("shares", m.shares);
+  io.required("level", m.level);
+  io.optional("absent", m.absent);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, ShareChanged> m) {
+  subject(io, m);
+  io.required("node", m.node);
+  io.required("neighbour", m.neighbour);
+  io.required("share", m.share);
+  io.required("level", m.level);
+}
+
+// Serves each of those that add nothing to it.
+template <class Io>
+void fields(Io& io, Of<Io, ServerEvent> m) {
+  subject(io, m);
+  io.required("server", m.server);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, GameEvent> m) {
+  subject(io, m);
+  io.required("server", m.server);
+  io.optional("match", m.match);
+  io.optional("attributes", m.attributes);
+  io.optional("teams", m.teams);
+  io.optional("seats_wanted", m.seats_wanted);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Offered> m) {
+  subject(io, m);
+  io.required("server", m.server);
+  io.optional("address", m.address);
+  io.optional("tags", m.tags);
+}
+
+// Other messages from the server
+
+template <class Io>
+void fields(Io& io, Of<Io, Error> m) {
+  io.required("code", m.code);
+  io.required("message", m.message);
+  io.optional("ticket", m.ticket);
+  io.optional("fatal", m.fatal);
+  io.optional("retry_after_s", m.retry_after);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Party> m) {
+  io.required("player", m.player);
+  io.optional("code", m.code);
+  io.required("members", m.members);
+  io.optional("awaited_in", m.awaited_in);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Status> m) {
+  io.required("tickets", m.tickets);
+  io.optional("servers", m.servers);
+  io.optional("parties", m.parties);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Welcome> m) {
+  io.required("player", m.player);
+  io.required("resume", m.resume);
+  fields(io, m.status);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Subscribed> m) {
+  io.required("topics", m.topics);
+  io.optional("queue", m.queue);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, ServerCounts> m) {
+  io.required("free", m.free);
+  io.required("held", m.held);
+  io.required("running", m.running);
+  io.required("away", m.away);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, PlayerCounts> m) {
+  io.required("waiting", m.waiting);
+  io.required("joined", m.joined);
+  io.required("matched", m.matched);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, QueueMetrics> m) {
+  io.required("kind", m.kind);
+  io.required("policy", m.policy);
+  io.required("waiting", m.waiting);
+  io.required("away", m.away);
+  io.required("tickets", m.tickets);
+  io.required("cancelled", m.cancelled);
+  io.required("expired", m.expired);
+  io.optional("mean_wait_s", m.mean_wait);
+  io.optional("matches", m.matches);
+  io.optional("cost", m.cost);
+  io.optional("mean_gap", m.mean_gap);
+  io.optional("cost_ratio", m.cost_ratio);
+  io.optional("cost_ratio_at_most", m.cost_ratio_at_most);
+  io.optional("players", m.players);
+  io.optional("proposals", m.proposals);
+  io.optional("requeued", m.requeued);
+  io.optional("backfills", m.backfills);
+  io.optional("served", m.served);
+  io.optional("unserved", m.unserved);
+  io.optional("servers", m.servers);
+  io.optional("warm_ups", m.warm_ups);
+  io.optional("weight", m.weight);
+  io.optional("shared", m.shared);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Metrics> m) {
+  io.required("time", m.time);
+  io.required("connections", m.connections);
+  io.required("queues", m.queues);
+}
+
+}  // namespace bide::proto

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+#include "bide/policy/match/shape.hpp"
+#include "bide/proto/events.hpp"
+
+namespace bide::lobby {
+
+// A player in a game. Their wishes still bind whoever is backfilled.
+struct Occupant : proto::Member {
+  TicketId ticket;
+  PlayerId party;
+  Duration waited{};
+};
+
+// Who is in a match. It lasts as long as the game, if bide hosts that.
+struct Lineup {
+  QueueId queue;
+  MatchId match;
+  RegionId region;
+  proto::Tags attributes;
+  policy::Shape seats;  // It may have started with fewer.
+  std::vector<std::vector<Occupant>> teams;
+  std::size_t wanted = 0;  // By backfill, and never more than are empty.
+
+  [[nodiscard]] std::size_t empty_seats() const;
+  [[nodiscard]] std::vector<const proto::Member*> members() const;
+  [[nodiscard]] proto::Teams roster() const;
+};
+
+}  // namespace bide::lobby

@@ -1,0 +1,55 @@
+#include "bide/lobby/match/lanes.hpp"
+
+namespace bide::lobby {
+
+void Lanes::add(policy::Waiter ticket, std::span<const Door> doors, Instant now) {
+  const std::vector<double> centre = ticket.party->centre();
+  std::vector<Named*>& joined = lanes_of_[ticket.serial];
+  for (const auto& [name, surcharge] : doors) {
+    Named& named = *by_name_.try_emplace(name).first;
+    Lane& lane = named.second;
+    if (!lane.policy) lane.policy = make_(parameters_, centre.size());
+    ticket.surcharge = surcharge;
+    lane.policy->add(ticket, centre, now);
+    ++lane.tickets;
+    touch(*joined.emplace_back(&named));
+  }
+}
+
+void Lanes::remove(policy::Serial ticket) {
+  const auto joined = lanes_of_.extract(ticket);
+  if (!joined) return;
+  for (Named* named : joined.mapped()) {
+    named->second.policy->remove(ticket);
+    --named->second.tickets;
+    touch(*named);
+  }
+}
+
+void Lanes::touch(Named& lane) {
+  if (std::exchange(lane.second.has_changed, true)) return;
+  if (lane.second.first) agenda_.erase(&lane);
+  changed_.push_back(&lane);
+}
+
+std::optional<Instant> Lanes::next_due() {
+  // A lane of a quiet queue empties with every match, and is not worth making anew.
+  constexpr std::size_t kept_when_empty = 64;
+  for (Named* named : changed_) {
+    Lane& lane = named->second;
+    lane.has_changed = false;
+    lane.first = lane.policy->next();
+    if (lane.first) agenda_.insert(named);
+    if (lane.tickets == 0 && by_name_.size() > kept_when_empty) {
+      by_name_.erase(by_name_.find(named->first));
+    }
+  }
+  changed_.clear();
+  if (agenda_.empty()) return std::nullopt;
+  const auto& first = (*agenda_.begin())->second.first;
+  return first ? std::optional{first->due} : std::nullopt;
+}
+
+policy::Teams Lanes::teams(Instant now) { return (*agenda_.begin())->second.policy->teams(now); }
+
+}  // namespace bide::lobby

@@ -1,0 +1,71 @@
+#include <utility>
+
+#include "bide/base/check.hpp"
+#include "bide/lobby/match/match_queue.hpp"
+#include "bide/policy/match/hard/empty_seats.hpp"
+
+namespace bide::lobby {
+namespace {
+
+std::size_t seats_in(const std::vector<Proposal*>& proposals) {
+  std::size_t seats = 0;
+  for (const Proposal* proposal : proposals) seats += proposal->members().size();
+  return seats;
+}
+
+}  // namespace
+
+// Players who are being asked count as seated, so no seat is offered twice and the hard rules hold
+// between them too.
+void MatchQueue::review_game(const MatchId& match) {
+  const GameServer* server = rules().is_hosted() ? fleet().running(match) : nullptr;
+  const Lineup* lineup = server != nullptr && !server->away ? server->lineup() : nullptr;
+  // One that everybody has left has nobody to be matched with.
+  const bool is_open = lineup != nullptr && lineup->queue == id() && lineup->wanted > 0 &&
+                       lineup->empty_seats() < lineup->seats.players();
+  if (!is_open && !vacancies_.contains(match)) return;
+
+  const auto [found, is_new] = vacancies_.try_emplace(match);
+  Vacancy& vacancy = found->second;
+  if (is_new) {
+    vacancy = {ledger_.tickets().new_serial(), ledger_.now()};
+    games_.emplace(vacancy.serial, match);
+  }
+  room_.remove(vacancy.serial);
+  const std::size_t wanted = is_open ? lineup->wanted : 0;
+  while (seats_in(vacancy.pending) > wanted) {
+    dissolve(*vacancy.pending.back(), lineup == nullptr ? proto::RequeueReason::server_lost
+                                                        : proto::RequeueReason::backfill_stopped);
+  }
+  if (!is_open) {
+    games_.erase(vacancy.serial);
+    vacancies_.erase(found);
+    return;
+  }
+  Lineup expected = *lineup;
+  for (const Proposal* proposal : vacancy.pending) proposal->take_seats(expected, ledger_.now());
+  expected.wanted -= seats_in(vacancy.pending);
+  if (expected.wanted > 0) room_.add_game(vacancy.serial, vacancy.since, expected, ledger_.now());
+}
+
+void MatchQueue::propose_backfill() {
+  const policy::Teams pair = room_.backfills().teams(ledger_.now());
+  Serial game = pair.front().front();
+  Serial newcomer = pair.back().front();
+  if (!games_.contains(game)) std::swap(game, newcomer);
+  const auto team = policy::EmptySeats{rules().format.max_team_gap}.team_for(room_.party(game),
+                                                                             room_.party(newcomer));
+  if (!team) broken("a game that is paired has room");
+
+  Entry& entry = *entries_.at(newcomer);
+  if (entry.proposal != nullptr) dissolve(*entry.proposal, {});
+  std::vector<std::vector<Entry*>> teams(*team + 1);
+  teams.back() = {&entry};
+  const MatchId match = games_.at(game);
+  Proposal& proposal = propose(std::move(teams), match);
+  vacancies_.at(match).pending.push_back(&proposal);
+  ledger_.stir(match);
+  review(proposal);
+}
+
+}  // namespace bide::lobby

@@ -1,0 +1,265 @@
+#include "bide/lobby/match/match_queue.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "bide/base/text.hpp"
+#include "bide/lobby/match/vetting.hpp"
+
+namespace bide::lobby {
+namespace {
+
+using proto::CancelReason;
+using proto::Error;
+using proto::ErrorCode;
+
+Terms terms_of(const proto::Join& join) {
+  return {.skill = join.skill, .wishes = join.wishes, .company = join.company};
+}
+
+// Why the others of its party are cancelled, now that this ticket has ended.
+CancelReason reason_for_mates(const Ticket& ticket) {
+  const auto* cancelled = std::get_if<proto::Cancelled>(&ticket.latest);
+  return cancelled != nullptr && cancelled->reason == CancelReason::matched_elsewhere
+             ? CancelReason::matched_elsewhere
+             : CancelReason::party_changed;
+}
+
+}  // namespace
+
+MatchQueue::MatchQueue(QueueId id, QueueSettings settings, const Surroundings& around)
+    : Queue(std::move(id), std::move(settings)),
+      limits_(around.limits),
+      ledger_(around.ledger),
+      seekers_(around.seekers),
+      parties_(around.parties),
+      fleets_(around.fleets) {}
+
+Refusal MatchQueue::objection(const proto::Join& join) const {
+  const auto& [party, code] = join.company;
+  if (!party.empty() && !code.empty()) {
+    return Error{ErrorCode::invalid_field, R"(a join takes a "party" or a "party_code", not both)"};
+  }
+  if (!party.empty() && std::ranges::count(party, join.player, &proto::Member::player) == 0) {
+    return Error{ErrorCode::invalid_field, R"("player" takes one of the "party", or leave it out)"};
+  }
+  const Terms terms = terms_of(join);
+  if (Refusal refusal = unfit(join.player, terms, rules())) return refusal;
+  for (const auto& [player, skill, wishes] : members_of(join.player, terms)) {
+    if (rules().dimensions != 0 && skill.point().size() != rules().dimensions) {
+      return Error{ErrorCode::invalid_field,
+                   fmt::format(R"(in the queue {}, "position" takes a list of {}, not of {})",
+                               quote(id().str()), rules().dimensions, skill.point().size())};
+    }
+    const Entry* entry = seekers_.entry_of(player, *this);
+    const Ticket* other = entry != nullptr ? entry->ticket_of(player) : nullptr;
+    if (other != nullptr && !other->away) {
+      return Error{ErrorCode::already_queued,
+                   fmt::format("the player {} already waits in {}, on the ticket {}",
+                               quote(player.str()), quote(id().str()), quote(other->id.str()))};
+    }
+  }
+  return std::nullopt;
+}
+
+Refusal MatchQueue::misfit(const Ticket& ticket, const Terms& terms,
+                           const QueueSettings& settings) const {
+  return unfit(ticket.player, terms, std::get<MatchSettings>(settings.rules));
+}
+
+// With those of the party who have joined already.
+Refusal MatchQueue::unfit(const PlayerId& player, const Terms& terms,
+                          const MatchSettings& under) const {
+  const std::vector<proto::Member> own = members_of(player, terms);
+  Members members;
+  std::size_t size = own.size();
+  if (!terms.company.party_code.empty()) {
+    const PartyRecord* party = parties_.find(terms.company.party_code, player);
+    if (party == nullptr) {
+      return Error{ErrorCode::unknown_party,
+                   fmt::format(R"({} is in no party with that "party_code")", quote(player.str()))};
+    }
+    size = party->members.size();
+    if (const Entry* entry = entry_of(*party)) members = entry->members();
+    std::erase_if(members, [&](const proto::Member* mate) { return mate->player == player; });
+  }
+  for (const proto::Member& member : own) members.push_back(&member);
+  return vet(id(), under, members, size);
+}
+
+Entry* MatchQueue::entry_of(const PartyRecord& party) const {
+  for (const PartyMember& member : party.members) {
+    Entry* entry = seekers_.entry_of(member.player, *this);
+    if (entry != nullptr && entry->code == party.code) return entry;
+  }
+  return nullptr;
+}
+
+void MatchQueue::enter(Ticket& ticket, const proto::Join& join) {
+  // Its owner is away, and the player has come back by another way.
+  const auto displace = [this](const PlayerId& player) {
+    const Entry* left = seekers_.entry_of(player, *this);
+    if (left != nullptr) ledger_.cancel(*left->ticket_of(player), CancelReason::disconnected);
+  };
+  displace(join.player);
+  for (const proto::Member& member : join.company.party) displace(member.player);
+
+  Entry& entry = enrol(ticket, terms_of(join));
+  Outlook::Prospects prospects;
+  if (entry.is_complete) prospects = outlook_.arrive(rules(), entry.members(), ticket.joined);
+  entry.reach = prospects.reach;
+  ledger_.admit(ticket, join, prospects.wait);
+  if (!entry.is_complete && entry.tickets.size() == 1) parties_.call_absentees(entry);
+  refresh(entry);
+}
+
+void MatchQueue::restore(Ticket& ticket, Terms terms) {
+  enrol(ticket, terms).reach = terms.reach;
+  const auto interrupt = [&](const auto* check) {
+    if (check == nullptr) return;
+    ledger_.record(ticket,
+                   proto::Requeued{ledger_.about(ticket), proto::RequeueReason::interrupted,
+                                   ledger_.waited(ticket), check->match},
+                   Audience::everyone);
+  };
+  interrupt(std::get_if<proto::Proposed>(&ticket.latest));
+  interrupt(std::get_if<proto::Accepted>(&ticket.latest));
+}
+
+Entry& MatchQueue::enrol(Ticket& ticket, const Terms& terms) {
+  const auto& [listed, code] = terms.company;
+  const PartyRecord* party = code.empty() ? nullptr : parties_.find(code, ticket.player);
+  const Entry* begun = party != nullptr ? entry_of(*party) : nullptr;
+  Entry& entry = *(entries_[ticket.serial] =
+                       begun != nullptr ? entries_.at(begun->serial()) : std::make_shared<Entry>());
+  entry.queue = this;
+  entry.code = code;
+  entry.is_listed = !listed.empty();
+  entry.tickets.push_back(&ticket);
+  entry.is_complete = party == nullptr || entry.tickets.size() == party->members.size();
+  ticket.players = static_cast<std::uint8_t>(std::max<std::size_t>(listed.size(), 1));
+  for (proto::Member& member : members_of(ticket.player, terms)) {
+    seekers_.add(member.player, entry);
+    entry.people.push_back({std::move(member), &ticket});
+  }
+  return entry;
+}
+
+Terms MatchQueue::terms(const Ticket& ticket) const {
+  const Entry& entry = *entries_.at(ticket.serial);
+  if (entry.is_listed) {
+    return {.reach = entry.reach, .company = {{entry.people.begin(), entry.people.end()}}};
+  }
+  const Person& own = *std::ranges::find(entry.people, &ticket, &Person::ticket);
+  return {.skill = own.skill,
+          .reach = entry.reach,
+          .wishes = own.wishes,
+          .company = {.party_code = entry.code}};
+}
+
+void MatchQueue::refresh(Entry& entry) {
+  using enum WaitingRoom::Seeks;
+  Proposal* proposal = entry.proposal;
+  const bool is_asked = proposal != nullptr && proposal->is_checking();
+  const bool is_free = entry.is_complete && !is_asked &&
+                       std::ranges::none_of(entry.tickets, &Ticket::away) &&
+                       !seekers_.is_engaged_elsewhere(entry);
+  if (proposal != nullptr && !is_asked && !is_free) {
+    dissolve(*proposal, {});
+    return;
+  }
+  // While it waits for a server, a seat in a running game would still do.
+  const auto if_free = proposal == nullptr ? anything : backfill;
+  room_.set(entry, is_free ? if_free : nothing, rematches_, ledger_.now());
+}
+
+// A refresh ends no entry, so the lists stay as they are.
+void MatchQueue::refresh_others(const std::vector<PlayerId>& players) {
+  for (const PlayerId& player : players) {
+    for (Entry* entry : seekers_.entries_of(player)) entry->queue->refresh(*entry);
+  }
+}
+
+void MatchQueue::leave(const Ticket& ticket) {
+  Entry& entry = *entries_.at(ticket.serial);
+  if (entry.proposal != nullptr) {
+    dissolve(*entry.proposal, proto::RequeueReason::declined);
+  } else {
+    discard(entry, false);
+  }
+}
+
+// One of its tickets has ended, and that ends the rest.
+void MatchQueue::discard(Entry& entry, bool matched) {
+  const std::shared_ptr<Entry> kept = entries_.at(entry.serial());
+  room_.remove(entry.serial());
+  if (entry.is_complete && std::ranges::none_of(entry.tickets, &Ticket::away)) {
+    outlook_.learn(rules(), entry.members(), entry.reach, ledger_.now() - entry.since(), matched);
+  }
+  const auto reason = reason_for_mates(**std::ranges::find(entry.tickets, false, &Ticket::open));
+  for (Ticket* ticket : entry.tickets) {
+    if (ticket->open) ledger_.end_as_cancelled(*ticket, reason);
+    entries_.erase(ticket->serial);
+  }
+  for (const Person& person : entry.people) seekers_.remove(person.player, entry);
+  if (!entry.is_complete) parties_.call_absentees(entry);
+}
+
+void MatchQueue::follow_rules() {
+  room_ = WaitingRoom{rules()};
+  outlook_.follow(rules());
+  for (Ticket* ticket : ledger_.tickets().among(entries_)) {
+    Entry& entry = *entries_.at(ticket->serial);
+    if (entry.proposal != nullptr) dissolve(*entry.proposal, proto::RequeueReason::interrupted);
+    refresh(entry);
+  }
+  for (const auto& [match, vacancy] : vacancies_) ledger_.stir(match);
+}
+
+void MatchQueue::restore_meetings(const std::map<MatchId, Meeting>& meetings) {
+  std::vector<Meeting> own;
+  for (const auto& [match, meeting] : meetings) {
+    if (meeting.queue == id()) own.push_back(meeting);
+  }
+  std::ranges::stable_sort(own, {}, &Meeting::time);
+  for (Meeting& meeting : own) rematches_.add(std::move(meeting));
+  rematches_.forget(ledger_.now() - rules().rematch_after, limits_.remembered_tickets);
+}
+
+bool MatchQueue::restate_rest(Scan& scan, std::size_t slice) {
+  return scan.proceed(rematches_.all(), slice, [this](const Meeting& one) { ledger_.keep(one); });
+}
+
+std::optional<Instant> MatchQueue::next_due() {
+  auto due = sooner(room_.matches().next_due(), room_.backfills().next_due());
+  if (const auto change = room_.next_change()) due = sooner(due, change->first);
+  return deadlines_.empty() ? due : sooner(due, deadlines_.begin()->first);
+}
+
+// At one instant, rules relax first, and a running game has first call on a ticket.
+void MatchQueue::decide() {
+  const Instant now = ledger_.now();
+  if (const auto change = room_.next_change(); change && change->first <= now) {
+    Entry& entry = *entries_.at(change->second);
+    room_.remove(entry.serial());
+    refresh(entry);
+    if (entry.proposal != nullptr) review(*entry.proposal);
+  } else if (!deadlines_.empty() && deadlines_.begin()->first <= now) {
+    review(proposals_.at(deadlines_.begin()->second));
+  } else if (room_.backfills().next_due().value_or(Instant::max()) <= now) {
+    propose_backfill();
+  } else {
+    std::vector<std::vector<Entry*>> teams;
+    for (const std::vector<Serial>& serials : room_.matches().teams(now)) {
+      std::vector<Entry*>& team = teams.emplace_back();
+      for (const Serial serial : serials) team.push_back(entries_.at(serial).get());
+    }
+    Proposal& proposal = propose(std::move(teams));
+    if (rules().is_hosted()) reserve(proposal);
+    review(proposal);
+  }
+}
+
+}  // namespace bide::lobby

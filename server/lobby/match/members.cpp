@@ -1,0 +1,54 @@
+#include "bide/lobby/match/members.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace bide::lobby {
+namespace {
+
+void inherit(proto::Wishes& own, const proto::Wishes& all) {
+  own.pings_ms.insert(all.pings_ms.begin(), all.pings_ms.end());
+  own.attributes.insert(all.attributes.begin(), all.attributes.end());
+  own.blocks.insert(own.blocks.end(), all.blocks.begin(), all.blocks.end());
+  if (own.rating_range.size() == 2 && all.rating_range.size() == 2) {
+    own.rating_range = {std::max(own.rating_range.front(), all.rating_range.front()),
+                        std::min(own.rating_range.back(), all.rating_range.back())};
+  } else if (own.rating_range.empty() || all.rating_range.size() == 1) {
+    own.rating_range = all.rating_range;
+  }
+}
+
+}  // namespace
+
+std::vector<proto::Member> members_of(const PlayerId& player, const Terms& terms) {
+  if (terms.company.party.empty()) return {{player, terms.skill, terms.wishes}};
+  std::vector<proto::Member> members = terms.company.party;
+  for (proto::Member& member : members) inherit(member.wishes, terms.wishes);
+  return members;
+}
+
+double rating_of(const proto::Skill& skill) {
+  return skill.position.size() == 1 || !skill.rating ? skill.position.front() : *skill.rating;
+}
+
+policy::Party party_of(const Members& members, std::vector<PlayerId> avoids) {
+  std::vector<policy::Player> players;
+  policy::Interval accepts;
+  for (const proto::Member* member : members) {
+    const auto& [player, skill, wishes] = *member;
+    players.push_back({player, rating_of(skill), {skill.point().begin(), skill.point().end()}});
+    avoids.insert(avoids.end(), wishes.blocks.begin(), wishes.blocks.end());
+    if (const auto& range = wishes.rating_range; !range.empty()) {
+      accepts = policy::Interval::common(accepts, {range.front(), range.back()});
+    }
+  }
+  std::ranges::sort(avoids);
+  avoids.erase(std::ranges::unique(avoids).begin(), avoids.end());
+
+  policy::Party party = policy::Party::of(std::move(players));
+  party.accepts = accepts;
+  party.avoids = std::move(avoids);
+  return party;
+}
+
+}  // namespace bide::lobby

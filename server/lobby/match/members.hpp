@@ -1,0 +1,22 @@
+#pragma once
+
+#include <vector>
+
+#include "bide/lobby/record.hpp"
+#include "bide/policy/match/party.hpp"
+
+namespace bide::lobby {
+
+using Members = std::vector<const proto::Member*>;
+
+// The players of one ticket, each with all that holds for them. What the ticket says stands in for
+// a ping or an attribute that a member lacks. Its range and blocks bind beside the member's own.
+std::vector<proto::Member> members_of(const PlayerId& player, const Terms& terms);
+
+// What balance and rating ranges go by.
+double rating_of(const proto::Skill& skill);
+
+// There is at least one. They also avoid the players named.
+policy::Party party_of(const Members& members, std::vector<PlayerId> avoids = {});
+
+}  // namespace bide::lobby

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstddef>
+#include <list>
+#include <optional>
+#include <string>
+#include <unordered_map>
+
+#include "bide/lobby/match/members.hpp"
+#include "bide/lobby/settings.hpp"
+#include "bide/policy/match/history.hpp"
+#include "bide/policy/match/wait_forecast.hpp"
+
+namespace bide::lobby {
+
+// What a queue has learnt of who arrives and how long they wait. Players of another version, mode
+// or home region say little of one's own prospects, so each such stream is learnt apart. Clients
+// can make up streams, so those that have been idle longest are forgotten.
+class Outlook {
+ public:
+  struct Prospects {
+    double reach = 0;
+    std::optional<Duration> wait;
+  };
+
+  Prospects arrive(const MatchSettings& rules, const Members& party, Instant now);
+  void learn(const MatchSettings& rules, const Members& party, double reach, Duration waited,
+             bool matched);
+  // The arrivals still hold. How long they waited was the old rules' doing.
+  void follow(const MatchSettings& rules);
+
+ private:
+  struct Stream {
+    std::string name;
+    policy::History history;
+    policy::WaitForecast waits;
+  };
+
+  std::list<Stream> streams_;  // The latest used first.
+  std::unordered_map<std::string, std::list<Stream>::iterator> by_name_;
+  std::size_t weight_ = 0;
+};
+
+}  // namespace bide::lobby

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <cstddef>
+#include <deque>
+#include <optional>
+#include <unordered_map>
+#include <vector>
+
+#include "bide/lobby/match/members.hpp"
+#include "bide/lobby/record.hpp"
+
+namespace bide::lobby {
+
+// Who has lately been in a match with whom, in one queue.
+class Rematches {
+ public:
+  static constexpr std::size_t per_player = 32;
+
+  void add(Meeting meeting);  // In order of time.
+  void forget(Instant up_to, std::size_t keep_at_most);
+
+  struct Met {
+    std::vector<PlayerId> players;
+    std::optional<Instant> first;  // Of those meetings.
+  };
+  [[nodiscard]] Met met_after(Instant after, const Members& members) const;
+
+  [[nodiscard]] const std::unordered_map<MatchId, Meeting>& all() const { return by_match_; }
+
+ private:
+  std::unordered_map<MatchId, Meeting> by_match_;
+  std::deque<const Meeting*> by_time_;
+  std::unordered_map<PlayerId, std::vector<const Meeting*>> by_player_;
+};
+
+}  // namespace bide::lobby

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <unordered_map>
+#include <vector>
+
+#include "bide/lobby/match/entry.hpp"
+
+namespace bide::lobby {
+
+// The entries of each player across all match queues, oldest first. With at most one a queue nobody
+// meets themselves, and since a match ends them all nobody is in two.
+class Seekers {
+ public:
+  void add(const PlayerId& player, Entry& entry) { entries_[player].push_back(&entry); }
+  void remove(const PlayerId& player, const Entry& entry);
+
+  // It is valid until the next change.
+  [[nodiscard]] const std::vector<Entry*>& entries_of(const PlayerId& player) const;
+  [[nodiscard]] Entry* entry_of(const PlayerId& player, const MatchQueue& queue) const;
+
+  // Whether a player of the entry is in the ready check of another.
+  [[nodiscard]] bool is_engaged_elsewhere(const Entry& entry) const;
+
+ private:
+  std::unordered_map<PlayerId, std::vector<Entry*>> entries_;
+};
+
+}  // namespace bide::lobby

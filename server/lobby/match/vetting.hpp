@@ -1,0 +1,15 @@
+#pragma once
+
+#include <cstddef>
+
+#include "bide/lobby/match/members.hpp"
+#include "bide/lobby/queue.hpp"
+
+namespace bide::lobby {
+
+// Why these players could never be matched together under these rules, if they could not. The
+// party has `size` players in all, of whom some may have yet to join.
+Refusal vet(const QueueId& queue, const MatchSettings& rules, const Members& members,
+            std::size_t size);
+
+}  // namespace bide::lobby

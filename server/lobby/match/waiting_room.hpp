@@ -1,0 +1,51 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <set>
+#include <unordered_map>
+#include <utility>
+
+#include "bide/lobby/lineup.hpp"
+#include "bide/lobby/match/entry.hpp"
+#include "bide/lobby/match/lanes.hpp"
+#include "bide/lobby/match/rematches.hpp"
+#include "bide/lobby/settings.hpp"
+
+namespace bide::lobby {
+
+// Shows entries and running games to the policy as the rules stand now. When a rule relaxes for an
+// entry, it leaves and comes back with its first arrival, so a policy only ever sees fixed rules.
+class WaitingRoom {
+ public:
+  enum class Seeks : std::uint8_t { nothing, backfill, anything };
+
+  explicit WaitingRoom(const MatchSettings& rules);
+
+  void set(const Entry& entry, Seeks seeks, const Rematches& rematches, Instant now);
+  // The game seeks players for `lineup.wanted` seats. It must have a player left.
+  void add_game(Serial serial, Instant since, const Lineup& lineup, Instant now);
+  void remove(Serial serial);  // If it is here.
+
+  // The next entry for which a rule relaxes. Remove it and set it again then.
+  [[nodiscard]] std::optional<std::pair<Instant, Serial>> next_change() const {
+    return changes_.empty() ? std::nullopt : std::optional{*changes_.begin()};
+  }
+  Lanes& matches() { return matches_; }
+  Lanes& backfills() { return backfills_; }
+  [[nodiscard]] const policy::Party& party(Serial serial) const { return spots_.at(serial).party; }
+
+ private:
+  struct Spot {
+    policy::Party party;
+    std::optional<Instant> changes_at;
+  };
+
+  MatchSettings rules_;
+  std::unordered_map<Serial, Spot> spots_;
+  std::set<std::pair<Instant, Serial>> changes_;
+  Lanes matches_;
+  Lanes backfills_;
+};
+
+}  // namespace bide::lobby

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+
+#include "bide/base/time.hpp"
+#include "bide/policy/match/waiter.hpp"
+
+namespace bide::policy {
+
+// What a rule knows of a group. Sums are over players.
+struct Gathering {
+  std::size_t players = 0;
+  std::size_t dimensions = 0;
+  double distance = 0;  // With the surcharges, and without the parties' own spread.
+  double width = 0;     // Across the parties' centres, with twice the mean surcharge.
+  double reach = 0;
+  Instant first_arrival;
+  Instant last_arrival;
+  double waited_s = 0;  // By the last arrival.
+
+  // The first instant by which they have together waited this long.
+  [[nodiscard]] Instant have_waited(double seconds) const {
+    return last_arrival +
+           at_least(std::max(seconds - waited_s, 0.0) * 1e6 / static_cast<double>(players));
+  }
+};
+
+// A rule under which the instant a group falls due depends on its tickets alone.
+class GroupRule {
+ public:
+  static constexpr Instant never = Instant::max();
+
+  virtual ~GroupRule() = default;
+
+  // Not before the last arrival.
+  [[nodiscard]] virtual Instant due(const Gathering& group) const = 0;
+
+  // How much farther away a player may be for each second waited, and still bring a group no later.
+  [[nodiscard]] virtual double head_start_per_second() const = 0;
+};
+
+}  // namespace bide::policy

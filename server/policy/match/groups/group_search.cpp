@@ -1,0 +1,158 @@
+#include "bide/policy/match/groups/group_search.hpp"
+
+#include <algorithm>
+#include <tuple>
+#include <utility>
+
+#include "bide/policy/match/median.hpp"
+
+namespace bide::policy {
+namespace {
+
+constexpr std::size_t steps_to_find = 1'000'000;
+constexpr std::size_t steps_to_improve = 50'000;
+constexpr std::size_t farthest_look = 4096;  // Players, in parties of each size.
+constexpr std::size_t starts = 2;  // Besides the anchor. More of either gain nothing measurable.
+constexpr std::size_t moves = 2;
+
+// What a party adds to the distance of a group with this median, for each of its players.
+double share_at(Point median, const Candidate& candidate) {
+  const Party& party = *candidate.ticket.party;
+  double sum = -party.spread;
+  for (const Player& player : party.players) sum += distance(player.point, median);
+  return (sum / static_cast<double>(candidate.size())) + candidate.ticket.surcharge;
+}
+
+std::vector<double> median_of(const Candidates& members) {
+  std::vector<Point> points;
+  for (const Candidate* member : members) {
+    for (const Player& player : member->ticket.party->players) points.emplace_back(player.point);
+  }
+  return policy::median_of(points);
+}
+
+Gathering gathering_of(const Candidates& members, Point median) {
+  const Instant any = members.front()->ticket.arrived;
+  Gathering group{.dimensions = median.size(), .first_arrival = any, .last_arrival = any};
+  std::vector<double> low = members.front()->centre;
+  std::vector<double> high = low;
+  for (const Candidate* member : members) {
+    group.players += member->size();
+    group.first_arrival = std::min(group.first_arrival, member->ticket.arrived);
+    group.last_arrival = std::max(group.last_arrival, member->ticket.arrived);
+    for (std::size_t axis = 0; axis < low.size(); ++axis) {
+      low[axis] = std::min(low[axis], member->centre[axis]);
+      high[axis] = std::max(high[axis], member->centre[axis]);
+    }
+  }
+  group.width = distance(low, high);
+  for (const Candidate* member : members) {
+    const auto players = static_cast<double>(member->size());
+    group.distance += players * share_at(median, *member);
+    group.width += 2 * players * member->ticket.surcharge / static_cast<double>(group.players);
+    group.reach += players * member->ticket.reach;
+    group.waited_s += players * to_seconds(group.last_arrival - member->ticket.arrived);
+  }
+  return group;
+}
+
+class Climb {
+ public:
+  explicit Climb(const GroupSearch& search) : search_(search) {}
+
+  std::optional<Found> run() && {
+    const std::size_t players = search_.conditions.shape.players();
+    if (!find_any(2 * players)) return std::nullopt;
+    std::vector<Point> from;
+    for (std::size_t i = players / 2; i < others_.size() && from.size() < starts; ++i) {
+      from.emplace_back(others_[i]->centre);
+    }
+    // Then there is no other group to be had.
+    if (others_.size() + 1 == members_) return std::move(best_);
+    improve(std::vector{median_}, 0);
+    for (const Point start : from) improve(start, 0);
+
+    // Those who have waited long may be worth going farther for.
+    if (const double head_start = search_.rule.head_start_per_second(); head_start > 0) {
+      gather(players, head_start);
+      std::ranges::sort(others_, {}, [](const Candidate* one) { return one->ticket.serial; });
+      others_.erase(std::ranges::unique(others_).begin(), others_.end());
+      improve(search_.anchor.centre, head_start);
+    }
+    return std::move(best_);
+  }
+
+ private:
+  bool gather(std::size_t players, double head_start) {
+    return search_.tickets.gather({search_.anchor, search_.before_turn,
+                                   search_.conditions.shape.team_size, players, head_start},
+                                  others_);
+  }
+
+  bool find_any(std::size_t players) {
+    others_.clear();
+    const bool is_all = gather(players, 0);
+    if (!could_fill(search_.conditions.shape, search_.anchor, others_)) return false;
+    return try_at(search_.anchor.centre, 0, steps_to_find) ||
+           (!is_all && players < farthest_look && find_any(std::min(8 * players, farthest_look)));
+  }
+
+  void improve(Point start, double head_start) {
+    std::vector<double> centre{start.begin(), start.end()};
+    for (std::size_t move = 0; move < moves; ++move) {
+      if (!try_at(centre, head_start, steps_to_improve) || median_ == centre) return;
+      centre = median_;
+    }
+  }
+
+  // Leaves others_ in order of preference, and median_ as that of the group that it found.
+  bool try_at(Point centre, double head_start, std::size_t steps) {
+    std::vector<std::tuple<double, Serial, const Candidate*>> scored;
+    scored.reserve(others_.size());
+    for (const Candidate* other : others_) {
+      const double lead_s = to_seconds(search_.anchor.ticket.arrived - other->ticket.arrived);
+      scored.emplace_back(share_at(centre, *other) - (head_start * lead_s), other->ticket.serial,
+                          other);
+    }
+    std::ranges::sort(scored);
+    std::ranges::transform(scored, others_.begin(), [](auto& one) { return std::get<2>(one); });
+
+    auto group = select(search_.conditions, search_.anchor, others_, Effort{steps});
+    if (group) weigh(*std::move(group));
+    return group.has_value();
+  }
+
+  void weigh(Group group) {
+    median_ = median_of(group.members);
+    members_ = group.members.size();
+    const Gathering gathering = gathering_of(group.members, median_);
+    const Instant due = std::max({search_.rule.due(gathering), search_.not_before,
+                                  gathering.first_arrival + search_.least_wait});
+    const double waited_s =
+        gathering.waited_s + (static_cast<double>(gathering.players) *
+                              to_seconds(search_.not_before - gathering.last_arrival));
+    const std::tuple key{due, gathering.distance, -waited_s};
+    if (due == GroupRule::never || (best_ && best_key_ <= key)) return;
+    const auto [oldest, newest] = std::ranges::minmax(
+        group.members, {}, [](const Candidate* member) { return member->ticket.serial; });
+    best_key_ = key;
+    best_ = {{due, gathering.distance, oldest->ticket.serial, newest->ticket.serial},
+             std::move(group)};
+  }
+
+  const GroupSearch& search_;
+  Candidates others_;
+  std::vector<double> median_;
+  std::size_t members_ = 0;
+  std::optional<Found> best_;
+  std::tuple<Instant, double, double> best_key_;
+};
+
+}  // namespace
+
+std::optional<Found> find_group(const GroupSearch& search) {
+  if (search.anchor.size() > search.conditions.shape.team_size) return std::nullopt;
+  return Climb{search}.run();
+}
+
+}  // namespace bide::policy

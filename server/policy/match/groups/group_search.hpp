@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "bide/policy/match/groups/group_rule.hpp"
+#include "bide/policy/match/groups/neighbourhood.hpp"
+#include "bide/policy/match/match_policy.hpp"
+
+namespace bide::policy {
+
+struct Found {
+  Prospect prospect;
+  Group group;
+};
+
+struct GroupSearch {
+  const Neighbourhood& tickets;
+  const GroupRule& rule;
+  Conditions conditions;
+  const Candidate& anchor;
+  std::uint64_t before_turn = 0;  // Only tickets that entered before this may join the anchor.
+  Instant not_before;
+  Duration least_wait{};  // Of the group's oldest ticket.
+};
+
+// A group of the anchor that falls due soon. The soonest of all would be NP-hard to find, so it
+// takes the nearest tickets that fit, moves to their median and takes the nearest again, from a few
+// starts. If none of the nearest fit, it looks ever farther.
+std::optional<Found> find_group(const GroupSearch& search);
+
+}  // namespace bide::policy

@@ -1,0 +1,22 @@
+#pragma once
+
+#include "bide/policy/match/hard/hard_rule.hpp"
+
+namespace bide::policy {
+
+// Nobody meets a rating outside the range that they accept.
+class RatingRange final : public HardRule {
+ public:
+  [[nodiscard]] bool allows(const Party& a, const Party& b) const override {
+    return a.accepts.contains(b.ratings) && b.accepts.contains(a.ratings);
+  }
+  [[nodiscard]] bool may_allow(const Outline& a, const Outline& b,
+                               double /*distance*/) const override {
+    return a.accepts.meets(b.ratings) && b.accepts.meets(a.ratings);
+  }
+  [[nodiscard]] bool binds(const Party& party) const override {
+    return party.accepts != Interval{};
+  }
+};
+
+}  // namespace bide::policy

@@ -1,0 +1,34 @@
+#include "bide/policy/match/median.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace bide::policy {
+
+std::vector<double> median_of(std::span<const Point> points) {
+  std::vector<double> median(points.front().size());
+  std::vector<double> values(points.size());
+  const auto middle = values.begin() + (std::ssize(values) / 2);
+  for (std::size_t axis = 0; axis < median.size(); ++axis) {
+    std::ranges::transform(points, values.begin(), [axis](Point point) { return point[axis]; });
+    std::ranges::nth_element(values, middle);
+    median[axis] = values.size() % 2 == 1
+                       ? *middle
+                       : std::midpoint(*std::max_element(values.begin(), middle), *middle);
+  }
+  return median;
+}
+
+double distance_to(Point centre, std::span<const Point> points) {
+  double sum = 0;
+  for (const Point point : points) sum += distance(point, centre);
+  return sum;
+}
+
+double distance_within(std::span<const Point> points) {
+  // Two halves need not round to the whole.
+  if (points.size() == 2) return distance(points.front(), points.back());
+  return distance_to(median_of(points), points);
+}
+
+}  // namespace bide::policy

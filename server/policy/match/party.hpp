@@ -1,0 +1,91 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+#include "bide/base/id.hpp"
+
+namespace bide::policy {
+
+// Of ratings, with both ends.
+struct Interval {
+  double low = std::numeric_limits<double>::lowest();
+  double high = std::numeric_limits<double>::max();
+
+  static Interval hull(const Interval& a, const Interval& b) {
+    return {std::min(a.low, b.low), std::max(a.high, b.high)};
+  }
+  static Interval common(const Interval& a, const Interval& b) {
+    return {std::max(a.low, b.low), std::min(a.high, b.high)};
+  }
+  [[nodiscard]] bool contains(const Interval& part) const {
+    return low <= part.low && part.high <= high;
+  }
+  [[nodiscard]] bool meets(const Interval& other) const {
+    return low <= other.high && other.low <= high;
+  }
+
+  bool operator==(const Interval&) const = default;
+};
+
+struct Player {
+  PlayerId id;
+  double rating = 0;
+  std::vector<double> point;
+};
+
+// Some players of one team, as far as balance goes.
+struct Strength {
+  std::size_t players = 0;
+  double total = 0;  // Of their ratings.
+
+  Strength operator+(const Strength& other) const {
+    return {players + other.players, total + other.total};
+  }
+  [[nodiscard]] double mean() const { return total / static_cast<double>(players); }
+};
+
+// What the hard rules can know of several parties at once.
+struct Outline {
+  Interval ratings{0, 0};
+  Interval accepts;
+  std::uint8_t smallest = 1;  // Party that seeks a game.
+  std::uint8_t room = 0;      // The most that a running game has for one party.
+
+  static Outline of(const Outline& a, const Outline& b) {
+    return {Interval::hull(a.ratings, b.ratings), Interval::hull(a.accepts, b.accepts),
+            std::min(a.smallest, b.smallest), std::max(a.room, b.room)};
+  }
+
+  bool operator==(const Outline&) const = default;
+};
+
+// The players who go in together, and what they insist on. One alone is a party too, and so are
+// those of a running game that has empty seats.
+struct Party {
+  std::vector<Player> players;
+  Interval ratings{0, 0};
+  Interval accepts;
+  std::vector<PlayerId> avoids;  // Sorted.
+  double spread = 0;             // Their own distance, which no choice of match can lessen.
+
+  // Of a running game.
+  std::vector<Strength> teams;
+  std::size_t team_size = 0;
+  std::size_t room = 0;
+
+  // Sets all that follows from the players, of whom there is at least one.
+  static Party of(std::vector<Player> players);
+  // For a matcher of pairs that has no rules to keep.
+  static const Party& unknown();
+
+  [[nodiscard]] bool is_game() const { return !teams.empty(); }
+  [[nodiscard]] Strength strength() const;
+  [[nodiscard]] std::vector<double> centre() const;
+  [[nodiscard]] Outline outline() const;
+};
+
+}  // namespace bide::policy

@@ -1,0 +1,68 @@
+#include <string>
+
+#include <benchmark/benchmark.h>
+
+#include "bide/base/random.hpp"
+#include "bide/lobby/lobby.hpp"
+
+namespace bide::lobby {
+namespace {
+
+const QueueId queue{"game"};
+const TagName version{"version"};
+
+using Keep = void (*)(proto::Join& join, double rating);
+
+void by_attribute(proto::Join& join, double /*rating*/) {
+  join.wishes.attributes[version].values = {TagValue{join.ticket.str()}};
+}
+
+void by_own_rating_only(proto::Join& join, double rating) {
+  join.wishes.rating_range = {rating, rating};
+}
+
+// Each would take a good many of the others, and none of those would take it.
+void by_stronger_only(proto::Join& join, double rating) {
+  join.wishes.rating_range = {rating + 1e-9, rating + 500};
+}
+
+// One join and its cancel, among this many waiting tickets of which no two may meet.
+void incompatible(benchmark::State& state, Keep keep_apart, std::size_t team_size) {
+  MatchSettings rules;
+  rules.format.full.team_size = team_size;
+  if (keep_apart == by_attribute) rules.equal = {version};
+  Lobby lobby{{{queue, {rules}}}, {.remembered_tickets = 1}};
+  const Caller backend{OwnerId{"backend"}, {}, Roles::all()};
+  Random random{1};
+  Instant now;
+  std::int64_t number = 0;
+  const auto arrive = [&] {
+    const std::string name = std::to_string(++number);
+    const double rating = random.normal(1500, 200);
+    proto::Join join{queue, TicketId{name}, PlayerId{name}, {}, {rating}};
+    keep_apart(join, rating);
+    lobby.apply(now += std::chrono::milliseconds{10}, backend, join);
+    lobby.notices().clear();
+    return join.ticket;
+  };
+  while (number < state.range()) arrive();
+  while (state.KeepRunning()) {
+    const TicketId ticket = arrive();
+    lobby.apply(now, backend, proto::Cancel{ticket});
+  }
+  state.counters["waiting"] = static_cast<double>(lobby.census(queue).waiting);
+}
+
+void pool_sizes(benchmark::internal::Benchmark* row) {
+  row->Arg(1000)->Arg(100'000)->Iterations(30'000)->Unit(benchmark::kMicrosecond);
+}
+
+BENCHMARK_CAPTURE(incompatible, attribute_1v1, by_attribute, 1)->Apply(pool_sizes);
+BENCHMARK_CAPTURE(incompatible, attribute_5v5, by_attribute, 5)->Apply(pool_sizes);
+BENCHMARK_CAPTURE(incompatible, narrow_range_1v1, by_own_rating_only, 1)->Apply(pool_sizes);
+BENCHMARK_CAPTURE(incompatible, narrow_range_5v5, by_own_rating_only, 5)->Apply(pool_sizes);
+BENCHMARK_CAPTURE(incompatible, one_way_range_1v1, by_stronger_only, 1)->Apply(pool_sizes);
+BENCHMARK_CAPTURE(incompatible, one_way_range_5v5, by_stronger_only, 5)->Apply(pool_sizes);
+
+}  // namespace
+}  // namespace bide::lobby

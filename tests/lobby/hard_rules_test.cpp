@@ -1,0 +1,166 @@
+#include <map>
+#include <set>
+
+#include <gtest/gtest.h>
+#include <rapidcheck/gtest.h>
+
+#include "bide/base/random.hpp"
+#include "bide/lobby/lobby.hpp"
+#include "lobby/referee.hpp"
+
+namespace bide::lobby {
+namespace {
+
+using namespace std::chrono_literals;
+
+const QueueId queue{"game"};
+const TagName version{"version"};
+const TagName map{"map"};
+const std::vector<RegionId> regions{RegionId{"eu"}, RegionId{"us"}};
+const std::vector<TagValue> values{TagValue{"a"}, TagValue{"b"}};
+
+// A queue with some of the rules, and a few parties that arrive, drop out and come back.
+class Evening {
+ public:
+  explicit Evening(std::uint64_t seed) : random_(seed) {
+    Lobby lobby{{{queue, {rules_}}}, {}};
+    Instant now;
+    for (std::size_t left = 2 + random_.below(13); left > 0; --left) {
+      now += 1s * random_.below(4);
+      const proto::Join join = draw_join();
+      const Caller owner{OwnerId{join.ticket.str()}, {}, Roles::all()};
+      joins_[join.ticket] = join;
+      lobby.apply(now, owner, join);
+      if (one_in(4)) lobby.apply(now, owner, Disconnect{1h});
+    }
+    for (const auto& [ticket, join] : joins_) {
+      lobby.apply(now += 1s * random_.below(2), {OwnerId{ticket.str()}}, Reconnect{});
+    }
+    while (const auto wake = lobby.next_wake()) lobby.advance(*wake);
+
+    for (const Notice& notice : lobby.notices()) {
+      if (const auto* queued = std::get_if<proto::Queued>(&notice.message)) {
+        waiting_.insert(queued->ticket);
+      } else if (const auto* matched = std::get_if<proto::Matched>(&notice.message)) {
+        waiting_.erase(matched->ticket);
+        if (notice.is_decision()) matches_.push_back(*matched->match);
+      }
+    }
+  }
+
+  [[nodiscard]] std::size_t matches() const { return matches_.size(); }
+
+  [[nodiscard]] std::string broken_rule() const {
+    for (const proto::Match& match : matches_) {
+      referee::Teams teams;
+      for (const auto& seats : match.teams) {
+        auto& team = teams.emplace_back();
+        for (const proto::Seat& seat : seats) {
+          const auto party = referee::players_of(joins_.at(seat.ticket));
+          team.emplace_back(*std::ranges::find(party, seat.player, &proto::Member::player)).waited =
+              seat.waited;
+          const auto mates = std::ranges::count(seats, seat.ticket, &proto::Seat::ticket);
+          if (mates != std::ssize(party)) return "a party plays whole";
+        }
+      }
+      const auto rule = referee::broken_rule(rules_, teams, match.region, match.attributes);
+      if (!rule.empty()) return std::string{rule};
+    }
+    return "";
+  }
+
+  // By trying every way to seat those who are left.
+  [[nodiscard]] bool could_match_more() const {
+    referee::Teams teams(rules_.format.full.teams);
+    return could_complete(teams, waiting_.begin());
+  }
+
+ private:
+  bool one_in(std::size_t odds) { return random_.below(odds) == 0; }
+  double draw(std::size_t choices, double step) {
+    return step * static_cast<double>(random_.below(choices));
+  }
+
+  MatchSettings draw_rules() {
+    constexpr auto shapes =
+        std::to_array<policy::Shape>({{2, 1}, {2, 2}, {2, 3}, {3, 2}, {4, 1}, {1, 3}, {2, 5}});
+    MatchSettings rules{{std::array{"adaptive", "greedy", "window"}.at(random_.below(3))}};
+    policy::Format& format = rules.format = {shapes.at(random_.below(shapes.size()))};
+    const policy::Shape least{1 + random_.below(format.full.teams),
+                              1 + random_.below(format.full.team_size)};
+    if (one_in(3) && least != format.full) format.settling = {least, 20s};
+    if (one_in(3) && format.full.team_size > 1) format.max_team_gap = 30;
+    if (one_in(3)) rules.max_gap = 200;
+    if (one_in(3)) rules.equal = {version};
+    if (one_in(3)) rules.overlap = {map};
+    if (one_in(3)) rules.regions = {regions, draw(2, 1), 50, draw(2, 2), 100};
+    return rules;
+  }
+
+  proto::Member draw_member(const proto::Wishes& shared) {
+    proto::Member member{PlayerId{std::to_string(players_++)}, {1400 + draw(12, 25)}, shared};
+    proto::Wishes& own = member.wishes;
+    own.attributes[map].values = one_in(3) ? std::vector{values.at(random_.below(2))} : values;
+    for (const RegionId& region : regions) own.pings_ms[region] = 20 + draw(one_in(3) ? 6 : 2, 20);
+    if (one_in(8)) own.rating_range = {1400 + draw(4, 25), 1600 + draw(4, 25)};
+    if (one_in(4)) own.blocks = {PlayerId{std::to_string(random_.below(16))}};
+    return member;
+  }
+
+  proto::Join draw_join() {
+    proto::Join join{queue, TicketId{"t" + std::to_string(joins_.size())}};
+    const proto::Wishes shared{.attributes = {{version, {{values.at(one_in(5) ? 1 : 0)}}}}};
+    const std::size_t size = one_in(2) ? 1 : 1 + random_.below(rules_.format.full.team_size);
+    while (join.company.party.size() < size) join.company.party.push_back(draw_member(shared));
+    return join;
+  }
+
+  [[nodiscard]] bool is_allowed(referee::Teams teams) const {
+    std::erase_if(teams, [](const auto& team) { return team.empty(); });
+    if (teams.empty() || !referee::of_shape(rules_.format, teams).empty()) return false;
+    for (std::size_t way = 0; way < 8; ++way) {
+      const proto::Tags attributes{{version, values[way % 2]}, {map, values[way / 2 % 2]}};
+      if (referee::broken_rule(rules_, teams, regions[way / 4], attributes).empty()) return true;
+    }
+    return false;
+  }
+
+  bool could_complete(referee::Teams& teams, std::set<TicketId>::const_iterator next) const {
+    if (next == waiting_.end()) return is_allowed(teams);
+    std::vector<referee::Player> party = referee::players_of(joins_.at(*next++));
+    for (referee::Player& player : party) player.waited = 1000h;
+    for (auto& team : teams) {
+      const std::size_t before = team.size();
+      if (before + party.size() > rules_.format.full.team_size) continue;
+      team.insert(team.end(), party.begin(), party.end());
+      if (could_complete(teams, next)) return true;
+      team.resize(before);
+      if (before == 0) break;
+    }
+    return could_complete(teams, next);
+  }
+
+  Random random_;
+  MatchSettings rules_ = draw_rules();
+  std::size_t players_ = 0;
+  std::map<TicketId, proto::Join> joins_;
+  std::set<TicketId> waiting_;
+  std::vector<proto::Match> matches_;
+};
+
+RC_GTEST_PROP(HardRules, NoMatchBreaksOneAndNoneThatKeepsThemIsLeftUnmade, (std::uint64_t seed)) {
+  const Evening evening{seed};
+  RC_ASSERT(evening.broken_rule() == std::string{});
+  RC_ASSERT_FALSE(evening.could_match_more());
+}
+
+TEST(HardRules, MostEveningsOfThatPropertyHaveMatches) {
+  std::size_t with_matches = 0;
+  for (std::uint64_t seed = 0; seed < 100; ++seed) {
+    with_matches += Evening{seed}.matches() > 0 ? 1 : 0;
+  }
+  EXPECT_GE(with_matches, 50U);
+}
+
+}  // namespace
+}  // namespace bide::lobby

@@ -1,0 +1,220 @@
+#include "lobby/arena.hpp"
+
+namespace bide::lobby {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::IsEmpty;
+
+class ReadyCheck : public Arena {
+ protected:
+  ReadyCheck() { arena().ready_check = 10s; }
+
+  void propose() {
+    play("ann", 1500, R"("timeout_s":20)");
+    play("bob", 1500);
+    decide();
+  }
+};
+
+TEST_F(ReadyCheck, ThoseWhoAcceptedKeepTheirPlace) {
+  propose();
+  at(1s);
+  play("cy", 1500);
+  accept("ann");
+  say("bob", "decline", R"("match":"m1")");
+  EXPECT_THAT(last_of("bob"), Is("cancelled", "declined"));
+  at(2s);
+  accept("ann", "m2");
+  accept("cy", "m2");
+  decide();
+  EXPECT_THAT(heard_by("ann"),
+              ElementsAre(Is("queued"), Is("proposed", R"("answer_by":10)"), Is("accepted"),
+                          Is("requeued", "declined"), Is("proposed"), Is("accepted"),
+                          Is("matched", R"("rating":1500,"waited_s":2})")));
+}
+
+TEST_F(ReadyCheck, SilenceCostsOnlyTheSilent) {
+  propose();
+  accept("ann");
+  at(10s).decide();
+  EXPECT_THAT(last_of("ann"), Is("requeued", "not_ready"));
+  EXPECT_THAT(last_of("bob"), Is("cancelled", "not_ready"));
+}
+
+TEST_F(ReadyCheck, ALateOrAStrangersAnswerTouchesNothing) {
+  propose();
+  cancel("bob");
+  play("cy", 1500);
+  decide();
+  say("ann", "decline", R"("match":"m1")");
+  EXPECT_THAT(last_of("ann"), Refused("too_late"));
+  say("bob", "decline", R"("match":"m2")");
+  EXPECT_THAT(last_of("bob"), Refused("unknown_ticket"));
+  say("ann", "accept");
+  EXPECT_THAT(last_of("ann"), Refused("missing_field"));
+  accept("cy", "m2");
+  decide();
+  EXPECT_THAT(last_of("cy"), Is("accepted"));
+}
+
+TEST_F(ReadyCheck, NoTicketExpiresDuringIt) {
+  arena().ready_check = 30s;
+  propose();
+  accept("ann");
+  at(25s);
+  accept("bob");
+  decide();
+  EXPECT_THAT(matches(), ElementsAre("ann / bob"));
+}
+
+TEST_F(ReadyCheck, APlayersOtherTicketsRestUntilItIsOver) {
+  propose();
+  send("ann", proto::Join{QueueId{"duel"}, TicketId{"side"}, {}, {}, {1500}});
+  join("cy", 1500).at(5s).decide();
+  EXPECT_THAT(matches(), IsEmpty());
+  cancel("bob").decide();
+  EXPECT_THAT(matches(), ElementsAre("ann / cy"));
+  EXPECT_THAT(last_of("ann"), Is("cancelled", "matched_elsewhere"));
+}
+
+TEST_F(ReadyCheck, AnAcceptStandsWhileItsOwnerIsAway) {
+  propose();
+  accept("ann");
+  drop("ann").drop("bob").at(3s).resume("bob");
+  accept("bob");
+  decide();
+  EXPECT_THAT(status_of("ann"), HasSubstr("matched"));
+}
+
+TEST_F(ReadyCheck, ARestartBlamesNobody) {
+  propose();
+  at(15s).restart();
+  EXPECT_THAT(status_of("bob"), HasSubstr("interrupted"));
+  resume("ann").resume("bob").decide();
+  EXPECT_THAT(last_of("bob"), Is("proposed"));
+}
+
+class Hosting : public ReadyCheck {
+ protected:
+  Hosting() { arena().hosting.fleet = QueueId{"fleet"}; }
+
+  void start_game() {
+    offer("s1");
+    propose();
+    accept("ann");
+    accept("bob");
+    decide();
+  }
+};
+
+TEST_F(Hosting, AGroupWarmsUpDuringTheCheckAndOneOfItRuns) {
+  offer("s2");
+  start_game();
+  EXPECT_THAT(last_of("ann"), Is("matched", R"("server":"s2","address":"at")"));
+  EXPECT_THAT(heard_by("s2"), ElementsAre(Is("offered"), Is("prepare", R"("match":"m1")"),
+                                          Is("run", R"("teams":[[{"player":"ann")")));
+  EXPECT_THAT(heard_by("s1"), ElementsAre(Is("offered"), Is("prepare"), Is("drop")));
+}
+
+TEST_F(Hosting, WithNoServerThePlayersAreToldOnceAndStayFirst) {
+  propose();
+  at(1s);
+  play("cy", 1500);
+  play("di", 1500);
+  at(15s);
+  offer("s1");
+  decide();
+  EXPECT_THAT(
+      heard_by("bob"),
+      ElementsAre(Is("queued"), Is("requeued", R"("time":5,)", "no_server"), Is("proposed")));
+  EXPECT_THAT(last_of("cy"), Is("requeued", "no_server"));
+}
+
+TEST_F(Hosting, AServerThatVanishesCostsNobodyTheirPlace) {
+  offer("s1");
+  propose();
+  accept("ann");
+  accept("bob");
+  send("s1", proto::Withdraw{.server = ServerId{"s1"}}).decide();
+  EXPECT_THAT(last_of("bob"), Is("requeued", "server_lost"));
+  offer("s2");
+  decide();
+  EXPECT_THAT(last_of("bob"), Is("proposed"));
+}
+
+TEST_F(Hosting, AServerHasTheTagsAndInTheEndAnyRegionWithinTheCap) {
+  arena().ready_check = 0s;
+  arena().equal = arena().hosting.server_tags = {TagName{"v"}};
+  arena().regions = {{RegionId{"eu"}, RegionId{"us"}, RegionId{"far"}}, 0, 100};
+  say("stale", "offer", R"("server":"stale","tags":{"region":"eu","v":1})");
+  say("far", "offer", R"("server":"far","tags":{"region":"far","v":2})");
+  say("us", "offer", R"("server":"us","tags":{"region":"us","v":2})");
+  for (const char* who : {"ann", "bob"}) {
+    play(who, 1500, R"("attributes":{"v":2},"pings_ms":{"eu":20,"us":90,"far":200})");
+  }
+  at(1h).decide();
+  EXPECT_THAT(heard_by("ann"),
+              ElementsAre(Is("queued"), Is("matched", R"("time":5,)", R"("region":"us")")));
+}
+
+using Backfill = Hosting;
+
+TEST_F(Backfill, ASeatIsOfferedToOneAtATimeAndARepeatFreesNoOther) {
+  start_game();
+  at(1s);
+  say("s1", "backfill", R"("match":"m1","left":["bob"])");
+  EXPECT_THAT(last_of("s1"), Is("roster", R"("seats_wanted":1)"));
+  play("cy", 1500);
+  play("di", 1500);
+  decide();
+  EXPECT_THAT(last_of("di"), Is("queued"));
+  accept("cy", "m2");
+  decide();
+  EXPECT_THAT(last_of("cy"), Is("matched", R"("backfill_of":"m1","newcomers":["cy"])"));
+  say("s1", "backfill", R"("match":"m1","left":["bob"])");
+  at(1h).decide();
+  EXPECT_THAT(matches(), ElementsAre("ann / bob", "ann / cy"));
+  EXPECT_THAT(last_of("di"), Is("queued"));
+}
+
+TEST_F(Backfill, WithdrawnAtTheLastMomentSeatsNobody) {
+  start_game();
+  say("s1", "backfill", R"("server":"s1","left":["bob"])");
+  play("cy", 1500);
+  decide();
+  accept("cy", "m2");
+  say("s1", "stop_backfill", R"("server":"s1")");
+  decide();
+  EXPECT_THAT(last_of("cy"), Is("requeued", "backfill_stopped"));
+}
+
+TEST_F(Backfill, TakesFromThoseWhoWaitForAServerAndKeepsTheRulesAcrossARestart) {
+  arena().ready_check = 0s;
+  offer("s1");
+  play("ann", 1500, R"("blocks":["cy"])");
+  play("bob", 1500);
+  decide();
+  say("s1", "backfill", R"("server":"s1","left":["bob"])");
+  restart();
+  play("cy", 1500);
+  play("di", 1510);
+  at(20s).resume("s1").decide();
+  EXPECT_THAT(matches(), ElementsAre("ann / di"));
+}
+
+TEST_F(Backfill, IsOnlyForTheGameThatTheCallerRuns) {
+  start_game();
+  roles = {.server = true};
+  say("s2", "backfill", R"("match":"m1")");
+  EXPECT_THAT(last_of("s2"), Refused("forbidden"));
+  say("s1", "backfill", R"("server":"s1","match":"m0")");
+  EXPECT_THAT(last_of("s1"), Refused("unknown_game"));
+  say("s1", "release", R"("ticket":"m1")");
+  say("s1", "backfill", R"("server":"s1")");
+  EXPECT_THAT(last_of("s1"), Refused("unknown_game"));
+}
+
+}  // namespace
+}  // namespace bide::lobby

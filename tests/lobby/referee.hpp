@@ -1,0 +1,113 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <ranges>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "bide/lobby/settings.hpp"
+#include "bide/proto/events.hpp"
+
+// The hard rules once more, as docs/match.md words them, for players with ratings. It uses nothing
+// of the lobby's but the settings.
+namespace bide::referee {
+
+struct Player : proto::Member {
+  std::string party;  // A name of its own for one who came alone.
+  Duration waited{};
+  bool is_new = true;  // False for those who were in the game before a backfill.
+};
+
+using Teams = std::vector<std::vector<Player>>;
+
+// A join gives its wishes for each member or for all, and not both.
+inline std::vector<Player> players_of(const proto::Join& join) {
+  const auto& [listed, code] = join.company;
+  const std::string party = code.empty() ? "ticket " + join.ticket.str() : code.str();
+  if (listed.empty()) return {{{join.player, join.skill, join.wishes}, party}};
+  std::vector<Player> players;
+  players.reserve(listed.size());
+  for (const proto::Member& member : listed) players.push_back({member, party});
+  return players;
+}
+
+inline std::string_view between(const lobby::MatchSettings& rules, const Player& a,
+                                const Player& b) {
+  const double rating = b.skill.rating.value_or(0);
+  if (a.player == b.player) return "nobody meets themselves";
+  if (std::abs(a.skill.rating.value_or(0) - rating) > rules.max_gap.value_or(INFINITY)) {
+    return "no gap is over the largest";
+  }
+  if (a.party == b.party) return "";
+  const auto& range = a.wishes.rating_range;
+  if (!range.empty() && (rating < range[0] || rating > range[1])) return "a rating range holds";
+  return std::ranges::count(a.wishes.blocks, b.player) > 0 ? "a block holds" : "";
+}
+
+inline std::string_view for_one(const lobby::MatchSettings& rules, const Player& player,
+                                const RegionId& region, const proto::Tags& attributes) {
+  for (const TagName& name : rules.attributes()) {
+    if (std::ranges::count(player.wishes.attributes.at(name).values, attributes.at(name)) == 0) {
+      return "everyone has the match's attributes";
+    }
+  }
+  const lobby::RegionSettings& regions = rules.regions;
+  if (regions.names.empty()) return "";
+  if (!player.wishes.pings_ms.contains(region)) return "everyone can reach the region";
+  const double grown = regions.max_ping_ms.value_or(INFINITY) +
+                       (regions.growth_ms_per_s * to_seconds(player.waited));
+  const double cap = std::min(grown + 1e-9, regions.limit_ms.value_or(INFINITY));
+  return player.wishes.pings_ms.at(region) > cap ? "a ping is within its cap" : "";
+}
+
+inline std::string_view of_shape(const policy::Format& format, const Teams& teams) {
+  const auto is_new = [](const auto& team) { return std::ranges::all_of(team, &Player::is_new); };
+  const std::size_t largest = std::ranges::max(teams | std::views::transform(std::ranges::size));
+  if (teams.size() > format.full.teams || largest > format.full.team_size) {
+    return "no seat is filled twice";
+  }
+  if (!std::ranges::all_of(teams, is_new)) return "";
+
+  std::vector<double> means;
+  Duration longest{};
+  for (const auto& team : teams) {
+    if (team.size() != largest) return "teams are of one size";
+    double total = 0;
+    for (const Player& player : team) {
+      total += player.skill.rating.value_or(0);
+      longest = std::max(longest, player.waited);
+    }
+    means.push_back(total / static_cast<double>(largest));
+  }
+  const policy::Settling settling = format.settling.value_or(policy::Settling{format.full});
+  if (teams.size() < settling.least.teams || largest < settling.least.team_size ||
+      (policy::Shape{teams.size(), largest} != format.full && longest < settling.after)) {
+    return "a match is full, until it is time to settle";
+  }
+  const auto [low, high] = std::ranges::minmax(means);
+  return high - low > format.max_team_gap.value_or(INFINITY) ? "teams are even enough" : "";
+}
+
+// The first rule that such a match would break, or nothing.
+inline std::string_view broken_rule(const lobby::MatchSettings& rules, const Teams& teams,
+                                    const RegionId& region, const proto::Tags& attributes) {
+  std::vector<std::pair<const Player*, std::size_t>> all;
+  for (std::size_t team = 0; team < teams.size(); ++team) {
+    for (const Player& player : teams[team]) all.emplace_back(&player, team);
+  }
+  for (const auto& [a, side] : all) {
+    if (const auto rule = for_one(rules, *a, region, attributes); !rule.empty()) return rule;
+    for (const auto& [b, other_side] : all) {
+      if (a == b || !(a->is_new || b->is_new)) continue;
+      if (a->is_new && b->is_new && a->party == b->party && side != other_side) {
+        return "a party is on one team";
+      }
+      if (const auto rule = between(rules, *a, *b); !rule.empty()) return rule;
+    }
+  }
+  return of_shape(rules.format, teams);
+}
+
+}  // namespace bide::referee
