@@ -21,7 +21,7 @@ std::string terms(const lobby::MatchSettings& match) {
                 : fmt::format(", {} team{} of {}", teams, teams == 1 ? "" : "s", team_size);
   }
   if (const auto& settling = match.format.settling) {
-    text += fmt::format(" or {} players after {} s", settling->least.players(),
+    text += fmt::format(", or as few as {} after {} s", settling->least.players(),
                         to_seconds(settling->after));
   }
   if (const std::size_t regions = match.regions.names.size(); regions > 0) {

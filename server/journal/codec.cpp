@@ -55,6 +55,7 @@ static void fields(Io& io, Of<Io, Lineup> m) {
   io.required("team_size", m.seats.team_size);
   io.required("teams", m.teams);
   io.optional("wanted", m.wanted);
+  io.optional("leavers", m.leavers);
 }
 
 template <class Io>
@@ -83,6 +84,7 @@ static void fields(Io& io, Of<Io, PartyRecord> m) {
   io.required("time", m.time);
   io.required("code", m.code);
   io.required("members", m.members);
+  io.optional("barred", m.barred);
 }
 
 template <class Io>

@@ -38,6 +38,11 @@ void AssignQueue::launch(Ticket& ticket, GameServer& server, Lineup lineup) {
   assign(ticket, server, false, std::make_shared<Lineup>(std::move(lineup)));
 }
 
+bool AssignQueue::has_idle(const proto::Needs& needs) {
+  return std::ranges::any_of(fleet_.usable({.needs = needs}).sorts,
+                             [this](Sort sort) { return policy_.free_servers(sort) > 0; });
+}
+
 GameServer* AssignQueue::running(const MatchId& match) {
   return fleet_.find_running(lobby_owner, TicketId{match.str()});
 }
@@ -80,7 +85,10 @@ Refusal AssignQueue::obey(const Caller& caller, const proto::Backfill& backfill)
   return amend(caller, backfill, [&](Lineup& lineup) {
     for (std::vector<Occupant>& team : lineup.teams) {
       std::erase_if(team, [&](const Occupant& one) {
-        return std::ranges::count(backfill.left, one.player) > 0;
+        if (std::ranges::count(backfill.left, one.player) == 0) return false;
+        if (lineup.leavers.size() == Limits::blocks) lineup.leavers.erase(lineup.leavers.begin());
+        lineup.leavers.push_back(one.player);
+        return true;
       });
     }
     lineup.wanted = lineup.empty_seats();
@@ -101,6 +109,10 @@ proto::Prepare AssignQueue::prepare(const GameServer& server, const Ticket& tick
   if (const auto& reservation = claims_.at(ticket.serial).reservation) {
     order.match = reservation->match;
     order.attributes = reservation->attributes;
+    // Where the match could take several values, it takes this server's.
+    for (auto& [name, value] : order.attributes) {
+      if (reservation->tags_choose.contains(name)) value = tags(server).at(name);
+    }
   }
   return order;
 }

@@ -98,10 +98,11 @@ void AssignQueue::place_waiting(std::span<const Server> freed) {
       const auto waiter = wait_list_.oldest_for(server.id, fleet_.tags(server));
       if (waiter && (!oldest || *waiter < *oldest)) oldest = waiter;
     }
-    if (!oldest) return;
+    if (!oldest) break;
     wait_list_.remove(*oldest, claims_.at(*oldest).placement);
     check(take_group(ledger_.tickets().at(*oldest)), "a ticket with an available server gets one");
   }
+  if (std::ranges::any_of(freed, [this](Server key) { return !policy_.holder(key); })) ++idlings_;
 }
 
 bool AssignQueue::take_group(Ticket& ticket) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <set>
@@ -47,6 +48,7 @@ class AssignQueue final : public Queue {
   struct Reservation {
     MatchId match;
     proto::Tags attributes;
+    std::set<TagName> tags_choose;  // These of the attributes.
     proto::Needs needs;
     proto::Needs widest_needs;  // That change_needs() may give it.
     Duration hold{};            // How long it expects to keep its group.
@@ -61,6 +63,9 @@ class AssignQueue final : public Queue {
     return fleet_.tags(server);
   }
   void launch(Ticket& ticket, GameServer& server, Lineup lineup);
+  [[nodiscard]] bool has_idle(const proto::Needs& needs);
+  // How often a server has come free and found no ticket waiting for it.
+  [[nodiscard]] std::uint64_t idlings() const { return idlings_; }
   GameServer* running(const MatchId& match);
   void change_lineup(GameServer& server, Lineup lineup, const Caller* caller = nullptr);
 
@@ -117,6 +122,7 @@ class AssignQueue final : public Queue {
 
   const Limits& limits_;
   Ledger& ledger_;
+  std::uint64_t idlings_ = 0;
   Fleet fleet_;
   policy::Balanced policy_{rules().alpha};  // Knows the servers that are not running.
   std::unordered_map<Serial, Claim> claims_;

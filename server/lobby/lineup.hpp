@@ -23,7 +23,8 @@ struct Lineup {
   proto::Tags attributes;
   policy::Shape seats;  // It may have started with fewer.
   std::vector<std::vector<Occupant>> teams;
-  std::size_t wanted = 0;  // By backfill, and never more than are empty.
+  std::size_t wanted = 0;         // By backfill, and never more than are empty.
+  std::vector<PlayerId> leavers;  // None is seated again, so a repeated report removes nobody.
 
   [[nodiscard]] std::size_t empty_seats() const;
   [[nodiscard]] std::vector<const proto::Member*> members() const;

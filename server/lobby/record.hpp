@@ -69,6 +69,7 @@ struct PartyRecord {
   Instant time;
   PartyCode code;
   std::vector<PartyMember> members;
+  std::vector<PlayerId> barred;  // The latest who were sent away.
 };
 
 // Players who are not to meet again too soon.

@@ -26,6 +26,13 @@ void by_stronger_only(proto::Join& join, double rating) {
   join.wishes.rating_range = {rating + 1e-9, rating + 500};
 }
 
+// Half seek only the far weaker, and half only the far stronger.
+void by_either_extreme(proto::Join& join, double rating) {
+  join.wishes.rating_range = static_cast<std::int64_t>(rating * 1000) % 2 == 0
+                                 ? std::vector{-9e3, 0.0}
+                                 : std::vector{3e3, 9e3};
+}
+
 // One join and its cancel, among this many waiting tickets of which no two may meet.
 void incompatible(benchmark::State& state, Keep keep_apart, std::size_t team_size) {
   MatchSettings rules;
@@ -40,7 +47,8 @@ void incompatible(benchmark::State& state, Keep keep_apart, std::size_t team_siz
     const std::string name = std::to_string(++number);
     const double rating = random.normal(1500, 200);
     proto::Join join{queue, TicketId{name}, PlayerId{name}, {}, {rating}};
-    keep_apart(join, rating);
+    // Those who are timed against the extremes would take anyone.
+    if (keep_apart != by_either_extreme || number <= state.range()) keep_apart(join, rating);
     lobby.apply(now += std::chrono::milliseconds{10}, backend, join);
     lobby.notices().clear();
     return join.ticket;
@@ -63,6 +71,8 @@ BENCHMARK_CAPTURE(incompatible, narrow_range_1v1, by_own_rating_only, 1)->Apply(
 BENCHMARK_CAPTURE(incompatible, narrow_range_5v5, by_own_rating_only, 5)->Apply(pool_sizes);
 BENCHMARK_CAPTURE(incompatible, one_way_range_1v1, by_stronger_only, 1)->Apply(pool_sizes);
 BENCHMARK_CAPTURE(incompatible, one_way_range_5v5, by_stronger_only, 5)->Apply(pool_sizes);
+BENCHMARK_CAPTURE(incompatible, split_range_1v1, by_either_extreme, 1)->Apply(pool_sizes);
+BENCHMARK_CAPTURE(incompatible, split_range_5v5, by_either_extreme, 5)->Apply(pool_sizes);
 
 }  // namespace
 }  // namespace bide::lobby

@@ -138,7 +138,7 @@ test("a backend's party gets a token for each member, under a private key", asyn
 test("the chess example matches within a variant, a range, and once", async (t) => {
   const server = await example(t, "chess.toml");
   const [ann, bob, cy, di] = await everyone(["ann", "bob", "cy", "di"], (n) => as(server, n));
-  const attributes = { variant: "standard", rated: true };
+  const attributes = { variant: "standard", rated: "yes" };
   await ann.join({ queue: "rapid", rating: 1500, attributes });
   await ann.join({ queue: "bullet", rating: 1500, attributes });
   await bob.join({ queue: "bullet", rating: 1500, attributes: { ...attributes, variant: "960" } });

@@ -96,9 +96,9 @@ TEST_F(ReadyCheck, ARestartBlamesNobody) {
   EXPECT_THAT(last_of("bob"), Is("proposed"));
 }
 
-class Hosting : public ReadyCheck {
+class Hosted : public ReadyCheck {
  protected:
-  Hosting() { arena().hosting.fleet = QueueId{"fleet"}; }
+  Hosted() { arena().hosting.fleet = QueueId{"fleet"}; }
 
   void start_game() {
     offer("s1");
@@ -109,7 +109,7 @@ class Hosting : public ReadyCheck {
   }
 };
 
-TEST_F(Hosting, AGroupWarmsUpDuringTheCheckAndOneOfItRuns) {
+TEST_F(Hosted, AGroupWarmsUpDuringTheCheckAndOneOfItRuns) {
   offer("s2");
   start_game();
   EXPECT_THAT(last_of("ann"), Is("matched", R"("server":"s2","address":"at")"));
@@ -118,7 +118,7 @@ TEST_F(Hosting, AGroupWarmsUpDuringTheCheckAndOneOfItRuns) {
   EXPECT_THAT(heard_by("s1"), ElementsAre(Is("offered"), Is("prepare"), Is("drop")));
 }
 
-TEST_F(Hosting, WithNoServerThePlayersAreToldOnceAndStayFirst) {
+TEST_F(Hosted, WithNoServerThePlayersAreToldOnceAndStayFirst) {
   propose();
   at(1s);
   play("cy", 1500);
@@ -132,7 +132,7 @@ TEST_F(Hosting, WithNoServerThePlayersAreToldOnceAndStayFirst) {
   EXPECT_THAT(last_of("cy"), Is("requeued", "no_server"));
 }
 
-TEST_F(Hosting, AServerThatVanishesCostsNobodyTheirPlace) {
+TEST_F(Hosted, AServerThatVanishesCostsNobodyTheirPlace) {
   offer("s1");
   propose();
   accept("ann");
@@ -144,7 +144,7 @@ TEST_F(Hosting, AServerThatVanishesCostsNobodyTheirPlace) {
   EXPECT_THAT(last_of("bob"), Is("proposed"));
 }
 
-TEST_F(Hosting, AServerHasTheTagsAndInTheEndAnyRegionWithinTheCap) {
+TEST_F(Hosted, AServerHasTheTagsAndInTheEndAnyRegionWithinTheCap) {
   arena().ready_check = 0s;
   arena().equal = arena().hosting.server_tags = {TagName{"v"}};
   arena().regions = {{RegionId{"eu"}, RegionId{"us"}, RegionId{"far"}}, 0, 100};
@@ -159,7 +159,31 @@ TEST_F(Hosting, AServerHasTheTagsAndInTheEndAnyRegionWithinTheCap) {
               ElementsAre(Is("queued"), Is("matched", R"("time":5,)", R"("region":"us")")));
 }
 
-using Backfill = Hosting;
+TEST_F(Hosted, AServerChoosesAmongTheValuesThatAllGave) {
+  arena().overlap = arena().hosting.server_tags = {TagName{"map"}};
+  say("s", "offer", R"("server":"s","tags":{"map":"ice"})");
+  for (const char* who : {"ann", "bob"}) play(who, 1500, R"("attributes":{"map":["bog","ice"]})");
+  decide();
+  for (const char* who : {"ann", "bob"}) accept(who);
+  decide();
+  EXPECT_THAT(heard_by("s"), ElementsAre(Is("offered"), Is("prepare", "ice"), Is("run", "ice")));
+}
+
+TEST_F(Hosted, NobodyIsHeldBackByPartnersForWhomThereIsNoServer) {
+  arena().ready_check = 0s;
+  arena().regions = {{RegionId{"eu"}, RegionId{"us"}}};
+  play("ann", 1500, R"("pings_ms":{"eu":20,"us":90})");
+  play("bob", 1500, R"("pings_ms":{"eu":20})");
+  at(60s);
+  play("cy", 1500, R"("pings_ms":{"us":20})");
+  at(100s);
+  say("s", "offer", R"("server":"s","tags":{"region":"us"})");
+  at(1h).decide();
+  EXPECT_THAT(matches(), ElementsAre("ann / cy"));
+  EXPECT_EQ(lobby().next_wake(), std::nullopt);
+}
+
+using Backfill = Hosted;
 
 TEST_F(Backfill, ASeatIsOfferedToOneAtATimeAndARepeatFreesNoOther) {
   start_game();
@@ -177,6 +201,30 @@ TEST_F(Backfill, ASeatIsOfferedToOneAtATimeAndARepeatFreesNoOther) {
   at(1h).decide();
   EXPECT_THAT(matches(), ElementsAre("ann / bob", "ann / cy"));
   EXPECT_THAT(last_of("di"), Is("queued"));
+}
+
+TEST_F(Backfill, NeverBringsALeaverBack) {
+  start_game();
+  say("s1", "backfill", R"("match":"m1","left":["bob"])");
+  send("bob", proto::Join{QueueId{"arena"}, TicketId{"again"}, {}, {}, {1500}});
+  at(1h).decide();
+  EXPECT_THAT(last_of("bob"), Is("queued"));
+}
+
+TEST_F(Backfill, KeepsTheCapOnTheTeamsGapWhoeverDeclines) {
+  arena().format = {.full = {2, 2}, .max_team_gap = 50};
+  offer("s1");
+  for (const char* who : {"a", "b", "c", "d"}) play(who, 1500);
+  decide();
+  for (const char* who : {"a", "b", "c", "d"}) accept(who);
+  decide();
+  say("s1", "backfill", R"("match":"m1","left":["c","d"])");
+  play("e", 1600);
+  at(11s);
+  play("f", 1700);
+  at(1h).decide();
+  EXPECT_THAT(heard_by("e"), ElementsAre(Is("queued"), Is("proposed"), Is("cancelled")));
+  EXPECT_THAT(heard_by("f"), ElementsAre(Is("queued")));
 }
 
 TEST_F(Backfill, WithdrawnAtTheLastMomentSeatsNobody) {

@@ -24,7 +24,7 @@ TEST_F(Teams, TakeTheLongestWaitingOfEquals) {
   arena().format.full = {2, 2};
   for (const char* who : {"a", "b", "c", "d", "e", "f"}) play(who, 1500);
   decide();
-  EXPECT_THAT(matches(), ElementsAre("a b / c d"));
+  EXPECT_THAT(matches(), ElementsAre("a d / b c"));
 }
 
 TEST_F(Teams, SettleForAsManyAsThereAreOnceTheWaitIsUp) {
@@ -59,7 +59,7 @@ TEST_F(Teams, WaitForAnotherPlayerRatherThanPassTheCapOnTheirGap) {
   EXPECT_THAT(matches(), IsEmpty());
   play("rival", 1990);
   at(2h).decide();
-  EXPECT_THAT(matches(), ElementsAre("a ace / b rival"));
+  EXPECT_THAT(matches(), ElementsAre("a rival / b ace"));
 }
 
 using Rules = Arena;
@@ -195,8 +195,18 @@ TEST_F(Parties, AChangeOfMembersCancelsForAll) {
   EXPECT_THAT(last_of("b"), Refused("forbidden", "leader"));
   say("a", "leave_party", R"("member":"c")");
   EXPECT_THAT(last_of("c"), Is("party", R"("members":[])"));
+  say("c", "join_party", R"("code":"X")");
+  EXPECT_THAT(last_of("c"), Refused("forbidden", "sent you away"));
   drop("a").at(1h).decide();
   EXPECT_THAT(last_of("b"), Is("party", R"("members":["b"])"));
+}
+
+TEST_F(Parties, FollowABackendToItsNewConnection) {
+  say("old", "create_party", R"("code":"X","player":"a")");
+  drop("old");
+  say("new", "create_party", R"("player":"a")");
+  at(1h).restart();
+  EXPECT_THAT(status_of("new"), HasSubstr(R"("members":["a"])"));
 }
 
 TEST_F(Parties, AMembersMatchElsewhereWithdrawsThemAll) {
@@ -204,7 +214,8 @@ TEST_F(Parties, AMembersMatchElsewhereWithdrawsThemAll) {
   for (const char* who : {"a", "b"}) play(who, 1500, R"("party_code":"X")");
   send("a", proto::Join{QueueId{"duel"}, TicketId{"side"}, {}, {}, {1500}});
   join("z", 1500).decide();
-  EXPECT_THAT(last_of("b"), Is("cancelled", "matched_elsewhere"));
+  EXPECT_THAT(last_of("a"), Is("cancelled", "matched_elsewhere"));
+  EXPECT_THAT(last_of("b"), Is("cancelled", "party_changed"));
 }
 
 }  // namespace

@@ -1,10 +1,18 @@
 #include "bide/lobby/match/lanes.hpp"
 
+#include <algorithm>
+
 namespace bide::lobby {
 
-void Lanes::add(policy::Waiter ticket, std::span<const Door> doors, Instant now) {
+void Lanes::set(policy::Waiter ticket, std::span<const Door> doors, Instant now) {
+  if (const auto before = lanes_of_.find(ticket.serial); before != lanes_of_.end()) {
+    if (std::ranges::equal(before->second, doors, {}, &Named::first, &Door::lane)) return;
+    remove(ticket.serial);
+  }
+  if (doors.empty()) return;
   const std::vector<double> centre = ticket.party->centre();
   std::vector<Named*>& joined = lanes_of_[ticket.serial];
+  ticket.pools = doors.size();
   for (const auto& [name, surcharge] : doors) {
     Named& named = *by_name_.try_emplace(name).first;
     Lane& lane = named.second;

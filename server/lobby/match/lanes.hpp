@@ -29,9 +29,9 @@ class Lanes {
   Lanes(Make make, policy::MatchParameters parameters)
       : make_(make), parameters_(std::move(parameters)) {}
 
-  void add(policy::Waiter ticket, std::span<const Door> doors, Instant now);
+  // Unless the ticket is in just these lanes already, it leaves any that it is in and enters these.
+  void set(policy::Waiter ticket, std::span<const Door> doors, Instant now);
   void remove(policy::Serial ticket);  // If it is here.
-  [[nodiscard]] bool contains(policy::Serial ticket) const { return lanes_of_.contains(ticket); }
 
   // As MatchPolicy's, over all lanes.
   std::optional<Instant> next_due();

@@ -42,6 +42,13 @@ void MatchQueue::review_game(const MatchId& match) {
     vacancies_.erase(found);
     return;
   }
+  // Whether teams are even enough depends on who else accepts, so under a cap one is asked at a
+  // time.
+  if (rules().format.max_team_gap && !vacancy.pending.empty()) {
+    Proposal& asked = *vacancy.pending.front();
+    if (!reseat(asked, party_of(*lineup))) dissolve(asked, proto::RequeueReason::backfill_stopped);
+    return;
+  }
   Lineup expected = *lineup;
   for (const Proposal* proposal : vacancy.pending) proposal->take_seats(expected, ledger_.now());
   expected.wanted -= seats_in(vacancy.pending);
@@ -53,19 +60,23 @@ void MatchQueue::propose_backfill() {
   Serial game = pair.front().front();
   Serial newcomer = pair.back().front();
   if (!games_.contains(game)) std::swap(game, newcomer);
-  const auto team = policy::EmptySeats{rules().format.max_team_gap}.team_for(room_.party(game),
-                                                                             room_.party(newcomer));
-  if (!team) broken("a game that is paired has room");
-
-  Entry& entry = *entries_.at(newcomer);
-  if (entry.proposal != nullptr) dissolve(*entry.proposal, {});
-  std::vector<std::vector<Entry*>> teams(*team + 1);
-  teams.back() = {&entry};
   const MatchId match = games_.at(game);
-  Proposal& proposal = propose(std::move(teams), match);
+  Proposal& proposal = propose({{entries_.at(newcomer).get()}}, match);
   vacancies_.at(match).pending.push_back(&proposal);
+  check(reseat(proposal, room_.party(game)), "a game that is paired has room");
   ledger_.stir(match);
   review(proposal);
+}
+
+// Puts the proposal's one entry in the best team of the game as it stands, if any will do.
+bool MatchQueue::reseat(Proposal& proposal, const policy::Party& game) const {
+  Entry* entry = proposal.entries().front();
+  const auto team =
+      policy::EmptySeats{rules().format.max_team_gap}.team_for(game, party_of(entry->members()));
+  if (!team) return false;
+  proposal.teams.assign(*team, {});
+  proposal.teams.push_back({entry});
+  return true;
 }
 
 }  // namespace bide::lobby

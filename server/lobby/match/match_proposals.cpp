@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <ranges>
 #include <utility>
 
 #include <fmt/core.h>
@@ -57,6 +58,10 @@ proto::Error stranger_to(const proto::Answer& answer) {
 }  // namespace
 
 Proposal& MatchQueue::propose(std::vector<std::vector<Entry*>> teams, const MatchId& backfill_of) {
+  // Any that they were in was still waiting for a server.
+  for (const Entry* entry : std::views::join(teams)) {
+    if (entry->proposal != nullptr) dissolve(*entry->proposal, {});
+  }
   const MatchId id = ledger_.new_match_id();
   Proposal& proposal = proposals_[id] = {id, std::move(teams), backfill_of};
   for (Entry* entry : proposal.entries()) {
@@ -96,6 +101,7 @@ void MatchQueue::review(Proposal& proposal) {
 void MatchQueue::begin_check(Proposal& proposal) {
   const Instant answer_by = ledger_.now() + rules().ready_check;
   proposal.stage = Proposal::Stage::checking;
+  stranded_.erase(proposal.id);
   set_deadline(proposal, answer_by);
   const std::vector<Person*> people = people_in(proposal);
   for (Person* person : people) person->has_accepted = false;
@@ -188,10 +194,18 @@ void MatchQueue::commit(Proposal& proposal) {
     discard(*entry, true);
   }
   ledger_.announce(proto::Matched{{.time = now, .queue = id()}, match});
-  for (const PlayerId& player : players) {
+  withdraw_others(players);
+}
+
+void MatchQueue::withdraw_others(const std::vector<PlayerId>& matched) {
+  for (const PlayerId& player : matched) {
     while (!seekers_.entries_of(player).empty()) {
-      ledger_.cancel(*seekers_.entries_of(player).front()->ticket_of(player),
-                     CancelReason::matched_elsewhere);
+      const Entry& other = *seekers_.entries_of(player).front();
+      for (const Person& person : other.people) {
+        if (!person.ticket->open || std::ranges::count(matched, person.player) == 0) continue;
+        ledger_.end_as_cancelled(*person.ticket, CancelReason::matched_elsewhere);
+      }
+      other.queue->leave(*other.ticket_of(player));
     }
   }
 }
@@ -216,6 +230,7 @@ void MatchQueue::dissolve(Proposal& proposal, RequeueReason why) {
 
 Proposal MatchQueue::take(Proposal& proposal) {
   set_deadline(proposal, std::nullopt);
+  stranded_.erase(proposal.id);
   for (Entry* entry : proposal.entries()) entry->proposal = nullptr;
   if (!proposal.backfill_of.empty()) {
     std::erase(vacancies_.at(proposal.backfill_of).pending, &proposal);

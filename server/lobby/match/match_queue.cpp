@@ -19,14 +19,6 @@ Terms terms_of(const proto::Join& join) {
   return {.skill = join.skill, .wishes = join.wishes, .company = join.company};
 }
 
-// Why the others of its party are cancelled, now that this ticket has ended.
-CancelReason reason_for_mates(const Ticket& ticket) {
-  const auto* cancelled = std::get_if<proto::Cancelled>(&ticket.latest);
-  return cancelled != nullptr && cancelled->reason == CancelReason::matched_elsewhere
-             ? CancelReason::matched_elsewhere
-             : CancelReason::party_changed;
-}
-
 }  // namespace
 
 MatchQueue::MatchQueue(QueueId id, QueueSettings settings, const Surroundings& around)
@@ -160,7 +152,6 @@ Terms MatchQueue::terms(const Ticket& ticket) const {
 }
 
 void MatchQueue::refresh(Entry& entry) {
-  using enum WaitingRoom::Seeks;
   Proposal* proposal = entry.proposal;
   const bool is_asked = proposal != nullptr && proposal->is_checking();
   const bool is_free = entry.is_complete && !is_asked &&
@@ -170,9 +161,15 @@ void MatchQueue::refresh(Entry& entry) {
     dissolve(*proposal, {});
     return;
   }
-  // While it waits for a server, a seat in a running game would still do.
-  const auto if_free = proposal == nullptr ? anything : backfill;
-  room_.set(entry, is_free ? if_free : nothing, rematches_, ledger_.now());
+  // One in a proposal is out of the way unless that is waiting for a server.
+  if (!is_free || (proposal != nullptr && !rules().is_hosted())) {
+    room_.remove(entry.serial());
+    return;
+  }
+  const auto opens = [&](const RegionId& region, const proto::Tags& choice) {
+    return proposal == nullptr || (proposal->is_stranded() && could_host(region, choice));
+  };
+  room_.set(entry, opens, rematches_, ledger_.now());
 }
 
 // A refresh ends no entry, so the lists stay as they are.
@@ -198,9 +195,8 @@ void MatchQueue::discard(Entry& entry, bool matched) {
   if (entry.is_complete && std::ranges::none_of(entry.tickets, &Ticket::away)) {
     outlook_.learn(rules(), entry.members(), entry.reach, ledger_.now() - entry.since(), matched);
   }
-  const auto reason = reason_for_mates(**std::ranges::find(entry.tickets, false, &Ticket::open));
   for (Ticket* ticket : entry.tickets) {
-    if (ticket->open) ledger_.end_as_cancelled(*ticket, reason);
+    if (ticket->open) ledger_.end_as_cancelled(*ticket, CancelReason::party_changed);
     entries_.erase(ticket->serial);
   }
   for (const Person& person : entry.people) seekers_.remove(person.player, entry);
@@ -235,6 +231,7 @@ bool MatchQueue::restate_rest(Scan& scan, std::size_t slice) {
 std::optional<Instant> MatchQueue::next_due() {
   auto due = sooner(room_.matches().next_due(), room_.backfills().next_due());
   if (const auto change = room_.next_change()) due = sooner(due, change->first);
+  due = sooner(due, next_rescue());
   return deadlines_.empty() ? due : sooner(due, deadlines_.begin()->first);
 }
 
@@ -248,6 +245,8 @@ void MatchQueue::decide() {
     if (entry.proposal != nullptr) review(*entry.proposal);
   } else if (!deadlines_.empty() && deadlines_.begin()->first <= now) {
     review(proposals_.at(deadlines_.begin()->second));
+  } else if (next_rescue().value_or(Instant::max()) <= now) {
+    rescue();
   } else if (room_.backfills().next_due().value_or(Instant::max()) <= now) {
     propose_backfill();
   } else {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <map>
 #include <memory>
 #include <optional>
@@ -80,6 +81,7 @@ class MatchQueue final : public Queue {
   void begin_check(Proposal& proposal);
   void time_out(Proposal& proposal);
   void commit(Proposal& proposal);
+  void withdraw_others(const std::vector<PlayerId>& matched);
   void dissolve(Proposal& proposal, proto::RequeueReason why);
   Proposal take(Proposal& proposal);
   void set_deadline(Proposal& proposal, std::optional<Instant> deadline);
@@ -92,12 +94,16 @@ class MatchQueue final : public Queue {
                                       std::span<const Route> routes) const;
   void reserve(Proposal& proposal);
   void await_server(Proposal& proposal);
+  [[nodiscard]] bool could_host(const RegionId& region, const proto::Tags& choice) const;
+  [[nodiscard]] std::optional<Instant> next_rescue() const;
+  void rescue();
   [[nodiscard]] GameServer* server_for(const Proposal& proposal) const;
   proto::Match host(const Proposal& proposal, GameServer& server);
 
   // In match_backfill.cpp.
   void review_game(const MatchId& match);
   void propose_backfill();
+  [[nodiscard]] bool reseat(Proposal& proposal, const policy::Party& game) const;
 
   const Limits& limits_;
   Ledger& ledger_;
@@ -111,6 +117,9 @@ class MatchQueue final : public Queue {
   Rematches rematches_;
   std::unordered_map<MatchId, Proposal> proposals_;
   std::set<std::pair<Instant, MatchId>> deadlines_;
+  std::set<MatchId> stranded_;
+  Instant rescued_at_ = Instant::min();
+  std::uint64_t idlings_seen_ = 0;
   std::map<MatchId, Vacancy> vacancies_;
   std::unordered_map<Serial, MatchId> games_;  // By their vacancies' serials.
 };

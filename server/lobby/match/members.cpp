@@ -51,4 +51,23 @@ policy::Party party_of(const Members& members, std::vector<PlayerId> avoids) {
   return party;
 }
 
+policy::Party party_of(const Lineup& game) {
+  // Its own players may be queueing for their next game already.
+  const Members members = game.members();
+  std::vector<PlayerId> avoids = game.leavers;
+  for (const proto::Member* member : members) avoids.push_back(member->player);
+  policy::Party party = party_of(members, std::move(avoids));
+
+  party.teams.resize(game.seats.teams);
+  for (std::size_t team = 0; team < game.teams.size(); ++team) {
+    for (const Occupant& one : game.teams[team]) {
+      party.teams[team] = party.teams[team] + policy::Strength{1, rating_of(one.skill)};
+    }
+  }
+  party.team_size = game.seats.team_size;
+  const std::size_t fewest = std::ranges::min(party.teams, {}, &policy::Strength::players).players;
+  party.room = std::min(game.wanted, party.team_size - fewest);
+  return party;
+}
+
 }  // namespace bide::lobby

@@ -19,4 +19,7 @@ double rating_of(const proto::Skill& skill);
 // There is at least one. They also avoid the players named.
 policy::Party party_of(const Members& members, std::vector<PlayerId> avoids = {});
 
+// Those of a running game, of whom there is at least one, with room for as many as it wants.
+policy::Party party_of(const Lineup& game);
+
 }  // namespace bide::lobby

@@ -22,7 +22,7 @@ Error in_another(const PlayerId& player) {
 Refusal Parties::obey(const Caller& caller, const proto::CreateParty& create) {
   if (const PartyRecord* party = party_of(create.player)) {
     if (party->members.front().player != create.player) return in_another(create.player);
-    ledger_.answer(caller, view(create.player));
+    take_over(caller, create.player);
     return std::nullopt;
   }
   if (create.code.empty()) return Error{ErrorCode::missing_field, R"(a party needs a "code")"};
@@ -43,11 +43,14 @@ Refusal Parties::obey(const Caller& caller, const proto::CreateParty& create) {
 Refusal Parties::obey(const Caller& caller, const proto::JoinParty& join) {
   if (const PartyRecord* party = party_of(join.player)) {
     if (party->code != join.code) return in_another(join.player);
-    ledger_.answer(caller, view(join.player));
+    take_over(caller, join.player);
     return std::nullopt;
   }
   const auto party = by_code_.find(join.code);
   if (party == by_code_.end()) return Error{ErrorCode::unknown_party, "no party has that code"};
+  if (std::ranges::count(party->second.barred, join.player) > 0) {
+    return Error{ErrorCode::forbidden, "the leader has sent you away from this party"};
+  }
   if (party->second.members.size() == Limits::players) {
     return Error{ErrorCode::party_conflict,
                  fmt::format("the party is at its limit of {} players", Limits::players)};
@@ -62,7 +65,12 @@ Refusal Parties::obey(const Caller& caller, const proto::LeaveParty& leave) {
   if (party != nullptr && leaver != leave.player && party->members.front().player != leave.player) {
     return Error{ErrorCode::forbidden, R"(only a party's leader may send a "member" away)"};
   }
-  if (party != nullptr && party_of(leaver) == party) dismiss(leaver, leave.player);
+  if (party != nullptr && party_of(leaver) == party) {
+    std::vector<PlayerId>& barred = by_code_.at(party->code).barred;
+    if (leaver != leave.player) barred.push_back(leaver);
+    if (barred.size() > Limits::players) barred.erase(barred.begin());
+    dismiss(leaver, leave.player);
+  }
   ledger_.answer(caller, view(leave.player));
   return std::nullopt;
 }
@@ -79,16 +87,29 @@ void Parties::admit(const Caller& caller, const PlayerId& player, const PartyCod
   ledger_.answer(caller, view(player));
 }
 
+// A repeat may come from a backend's new connection, and the player's place must not end with the
+// old one.
+void Parties::take_over(const Caller& caller, const PlayerId& player) {
+  PartyRecord& party = by_code_.at(by_player_.at(player));
+  PartyMember& member = *std::ranges::find(party.members, player, &PartyMember::player);
+  if (member.owner != caller.owner) {
+    unindex(member);
+    member.owner = caller.owner;
+    index(party.code, member);
+    party.time = ledger_.now();
+    ledger_.keep(party);
+  }
+  ledger_.answer(caller, view(player));
+}
+
 void Parties::dismiss(const PlayerId& player, const PlayerId& unless_told) {
   const auto found = by_code_.find(by_player_.at(player));
   PartyRecord& party = found->second;
   cancel_tickets(party);
   const auto member = std::ranges::find(party.members, player, &PartyMember::player);
   const OwnerId owner = member->owner;
+  unindex(*member);
   party.members.erase(member);
-  by_player_.erase(player);
-  by_owner_.at(owner).erase(player);
-  if (by_owner_.at(owner).empty()) by_owner_.erase(owner);
 
   if (player != unless_told) ledger_.tell(owner, view(player), Audience::owner);
   changed(party, unless_told);
@@ -162,6 +183,12 @@ std::vector<proto::Party> Parties::status(const OwnerId& owner) const {
 void Parties::index(const PartyCode& code, const PartyMember& member) {
   by_player_[member.player] = code;
   by_owner_[member.owner].insert(member.player);
+}
+
+void Parties::unindex(const PartyMember& member) {
+  by_player_.erase(member.player);
+  by_owner_.at(member.owner).erase(member.player);
+  if (by_owner_.at(member.owner).empty()) by_owner_.erase(member.owner);
 }
 
 void Parties::restore(const PartyRecord& party) {

@@ -40,6 +40,8 @@ class Parties {
   [[nodiscard]] proto::Party view(const PlayerId& player) const;
   [[nodiscard]] std::vector<const Entry*> entries_of(const PartyRecord& party) const;
   void index(const PartyCode& code, const PartyMember& member);
+  void unindex(const PartyMember& member);
+  void take_over(const Caller& caller, const PlayerId& player);
   void admit(const Caller& caller, const PlayerId& player, const PartyCode& code);
   void dismiss(const PlayerId& player, const PlayerId& unless_told);
   void changed(PartyRecord& party, const PlayerId& unless_told);

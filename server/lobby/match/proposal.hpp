@@ -29,6 +29,7 @@ struct Proposal {
   Ticket* reservation = nullptr;  // In the fleet.
 
   [[nodiscard]] bool is_checking() const { return stage == Stage::checking; }
+  [[nodiscard]] bool is_stranded() const { return stage == Stage::stranded; }
   [[nodiscard]] std::vector<Entry*> entries() const;  // The longest waiting first,
   [[nodiscard]] Members members() const;              // and in that order.
 

@@ -63,7 +63,8 @@ class Vetting {
   [[nodiscard]] Refusal lists(const Member& member) const {
     const auto& [pings_ms, attributes, range, blocks] = member.wishes;
     if (range.size() == 1 || (range.size() == 2 && range.front() > range.back())) {
-      return refuse(ErrorCode::invalid_field, R"(takes a "rating_range" of [lowest, highest])");
+      return refuse(ErrorCode::invalid_field,
+                    R"(takes a "rating_range" of [lowest, highest] that some rating is within)");
     }
     if (blocks.size() > Limits::blocks ||
         std::max(pings_ms.size(), attributes.size()) > Limits::tags) {

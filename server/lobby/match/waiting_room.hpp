@@ -1,6 +1,6 @@
 #pragma once
 
-#include <cstdint>
+#include <functional>
 #include <optional>
 #include <set>
 #include <unordered_map>
@@ -18,11 +18,13 @@ namespace bide::lobby {
 // entry, it leaves and comes back with its first arrival, so a policy only ever sees fixed rules.
 class WaitingRoom {
  public:
-  enum class Seeks : std::uint8_t { nothing, backfill, anything };
+  // Whether an entry seeks a new match in this region with these attributes.
+  using Opens = std::function<bool(const RegionId& region, const proto::Tags& choice)>;
 
   explicit WaitingRoom(const MatchSettings& rules);
 
-  void set(const Entry& entry, Seeks seeks, const Rematches& rematches, Instant now);
+  // It seeks a seat in any running game that suits it, whatever `opens` says.
+  void set(const Entry& entry, const Opens& opens, const Rematches& rematches, Instant now);
   // The game seeks players for `lineup.wanted` seats. It must have a player left.
   void add_game(Serial serial, Instant since, const Lineup& lineup, Instant now);
   void remove(Serial serial);  // If it is here.

@@ -1,11 +1,33 @@
 #include "bide/policy/match/party.hpp"
 
+#include <array>
 #include <utility>
 
 #include "bide/base/limits.hpp"
 #include "bide/policy/match/median.hpp"
 
 namespace bide::policy {
+
+Outline Outline::of(const Outline& a, const Outline& b) {
+  Outline both{Interval::hull(a.ratings, b.ratings),
+               Interval::hull(a.accepts, b.accepts),
+               {0, 0},
+               std::min(a.smallest, b.smallest),
+               std::max(a.room, b.room)};
+  if (a.accepts == Interval{} && a.shunned.low == a.shunned.high) return both;
+
+  const auto refused_by = [](const Outline& one) {
+    return std::array{Interval{Interval{}.low, one.accepts.low}, one.shunned,
+                      Interval{one.accepts.high, Interval{}.high}};
+  };
+  for (const Interval& by_a : refused_by(a)) {
+    for (const Interval& by_b : refused_by(b)) {
+      const Interval gap = Interval::common(Interval::common(by_a, by_b), both.accepts);
+      if (gap.high - gap.low > both.shunned.high - both.shunned.low) both.shunned = gap;
+    }
+  }
+  return both;
+}
 
 Party Party::of(std::vector<Player> players) {
   Party party{std::move(players)};
@@ -43,7 +65,10 @@ std::vector<double> Party::centre() const {
 Outline Party::outline() const {
   constexpr std::size_t fits_nowhere = Limits::players + 1;
   static_assert(fits_nowhere <= std::numeric_limits<std::uint8_t>::max());
-  return {ratings, accepts, static_cast<std::uint8_t>(is_game() ? fits_nowhere : players.size()),
+  return {ratings,
+          accepts,
+          {0, 0},
+          static_cast<std::uint8_t>(is_game() ? fits_nowhere : players.size()),
           static_cast<std::uint8_t>(room)};
 }
 

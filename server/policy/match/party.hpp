@@ -52,12 +52,16 @@ struct Strength {
 struct Outline {
   Interval ratings{0, 0};
   Interval accepts;
+  // A widest stretch of that which none accepts, without its ends: between those who seek stronger
+  // opponents and those who seek weaker, say.
+  Interval shunned{0, 0};
   std::uint8_t smallest = 1;  // Party that seeks a game.
   std::uint8_t room = 0;      // The most that a running game has for one party.
 
-  static Outline of(const Outline& a, const Outline& b) {
-    return {Interval::hull(a.ratings, b.ratings), Interval::hull(a.accepts, b.accepts),
-            std::min(a.smallest, b.smallest), std::max(a.room, b.room)};
+  static Outline of(const Outline& a, const Outline& b);
+
+  [[nodiscard]] bool may_accept(const Interval& others) const {
+    return accepts.meets(others) && !(shunned.low < others.low && others.high < shunned.high);
   }
 
   bool operator==(const Outline&) const = default;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstddef>
 #include <cstdint>
 
 #include "bide/base/time.hpp"
@@ -16,6 +17,7 @@ struct Waiter {
   double reach = 0;      // As History gave it.
   double surcharge = 0;  // What each of its players adds to the distance of any match here.
   const Party* party = &Party::unknown();  // It does not change while the ticket is in a pool.
+  std::size_t pools = 1;  // That it is in. They share the effort of finding it a group.
 
   bool operator==(const Waiter&) const = default;
 };

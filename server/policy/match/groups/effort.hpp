@@ -11,6 +11,8 @@ class Effort {
  public:
   explicit Effort(std::size_t steps) : left_(steps) {}
 
+  void grant(std::size_t steps) { left_ += steps; }
+
   // False once there are none left.
   bool spend(std::size_t steps) {
     left_ -= std::min(left_, steps);

@@ -9,9 +9,8 @@
 namespace bide::policy {
 namespace {
 
-constexpr std::size_t steps_to_find = 1'000'000;
-constexpr std::size_t steps_to_improve = 50'000;
-constexpr std::size_t farthest_look = 4096;  // Players, in parties of each size.
+constexpr std::size_t steps_to_backtrack = 300'000;  // For one ticket, over all its pools.
+constexpr std::size_t farthest_look = 4096;          // Players, in parties of each size.
 constexpr std::size_t starts = 2;  // Besides the anchor. More of either gain nothing measurable.
 constexpr std::size_t moves = 2;
 
@@ -58,7 +57,8 @@ Gathering gathering_of(const Candidates& members, Point median) {
 
 class Climb {
  public:
-  explicit Climb(const GroupSearch& search) : search_(search) {}
+  explicit Climb(const GroupSearch& search)
+      : search_(search), effort_(steps_to_backtrack / search.anchor.ticket.pools) {}
 
   std::optional<Found> run() && {
     const std::size_t players = search_.conditions.shape.players();
@@ -93,20 +93,21 @@ class Climb {
     others_.clear();
     const bool is_all = gather(players, 0);
     if (!could_fill(search_.conditions.shape, search_.anchor, others_)) return false;
-    return try_at(search_.anchor.centre, 0, steps_to_find) ||
+    return (could_balance(search_.conditions, search_.anchor, others_) &&
+            try_at(search_.anchor.centre, 0)) ||
            (!is_all && players < farthest_look && find_any(std::min(8 * players, farthest_look)));
   }
 
   void improve(Point start, double head_start) {
     std::vector<double> centre{start.begin(), start.end()};
     for (std::size_t move = 0; move < moves; ++move) {
-      if (!try_at(centre, head_start, steps_to_improve) || median_ == centre) return;
+      if (!try_at(centre, head_start) || median_ == centre) return;
       centre = median_;
     }
   }
 
   // Leaves others_ in order of preference, and median_ as that of the group that it found.
-  bool try_at(Point centre, double head_start, std::size_t steps) {
+  bool try_at(Point centre, double head_start) {
     std::vector<std::tuple<double, Serial, const Candidate*>> scored;
     scored.reserve(others_.size());
     for (const Candidate* other : others_) {
@@ -117,7 +118,9 @@ class Climb {
     std::ranges::sort(scored);
     std::ranges::transform(scored, others_.begin(), [](auto& one) { return std::get<2>(one); });
 
-    auto group = select(search_.conditions, search_.anchor, others_, Effort{steps});
+    // Enough for a search that seldom has to go back on a choice.
+    effort_.grant(search_.conditions.shape.players() * ((4 * others_.size()) + 100));
+    auto group = select(search_.conditions, search_.anchor, others_, effort_);
     if (group) weigh(*std::move(group));
     return group.has_value();
   }
@@ -141,6 +144,7 @@ class Climb {
   }
 
   const GroupSearch& search_;
+  Effort effort_;
   Candidates others_;
   std::vector<double> median_;
   std::size_t members_ = 0;

@@ -1,6 +1,7 @@
 #include "bide/policy/match/groups/selection.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "bide/policy/match/groups/packing.hpp"
@@ -20,7 +21,7 @@ Sizes sizes_of(Shape shape, Rest candidates) {
 // as the sizes that are left could not fill the teams.
 class Selection {
  public:
-  Selection(const Conditions& conditions, Effort effort)
+  Selection(const Conditions& conditions, Effort& effort)
       : conditions_(conditions),
         effort_(effort),
         group_{conditions.shape},
@@ -86,7 +87,7 @@ class Selection {
   }
 
   const Conditions& conditions_;
-  Effort effort_;
+  Effort& effort_;
   Group group_;
   Sizes chosen_;
   Sizes packed_;  // Those of group_.packed.
@@ -102,6 +103,31 @@ Split Group::split(Effort& effort) const {
   return policy::split(shape, parties, packed, effort);
 }
 
+// It lets parties be split up, which can only help.
+bool could_balance(const Conditions& conditions, const Candidate& anchor,
+                   const Candidates& others) {
+  const auto most = conditions.max_team_gap;
+  if (!most || conditions.shape.teams == 1) return true;
+  std::vector<double> ratings;
+  for (const Candidate* other : others) {
+    ratings.insert(ratings.end(), other->size(), other->ticket.party->strength().mean());
+  }
+  std::ranges::sort(ratings);
+  const auto size = static_cast<std::ptrdiff_t>(conditions.shape.team_size);
+  const auto mates = size - static_cast<std::ptrdiff_t>(anchor.size());
+  if (std::ssize(ratings) < size) return false;
+  const double own = anchor.ticket.party->strength().total;
+  const auto lowest = [&](auto count) {
+    return std::accumulate(ratings.begin(), ratings.begin() + count, 0.0);
+  };
+  const auto highest = [&](auto count) {
+    return std::accumulate(ratings.end() - count, ratings.end(), 0.0);
+  };
+  const double allowed = (*most + 1e-3) * static_cast<double>(size);
+  return own + lowest(mates) - highest(size) <= allowed &&
+         lowest(size) - own - highest(mates) <= allowed;
+}
+
 bool could_fill(Shape shape, const Candidate& anchor, const Candidates& others) {
   Effort effort{100'000};
   return pack(shape, sizes_of(shape, Candidates{&anchor}), sizes_of(shape, others), effort)
@@ -109,7 +135,7 @@ bool could_fill(Shape shape, const Candidate& anchor, const Candidates& others) 
 }
 
 std::optional<Group> select(const Conditions& conditions, const Candidate& anchor,
-                            const Candidates& others, Effort effort) {
+                            const Candidates& others, Effort& effort) {
   Selection selection{conditions, effort};
   if (!selection.complete_with(anchor, others)) return std::nullopt;
   return std::move(selection).group();

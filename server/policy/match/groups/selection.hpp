@@ -39,12 +39,15 @@ struct Conditions {
   std::optional<double> max_team_gap;
 };
 
+// False if the anchor's team would be too strong or too weak, whichever of the others played.
+bool could_balance(const Conditions& conditions, const Candidate& anchor, const Candidates& others);
+
 // Whether their sizes alone would let `anchor` and some of the others fill the shape.
 bool could_fill(Shape shape, const Candidate& anchor, const Candidates& others);
 
 // The first group of `anchor` and some of the others, who are in order of preference and are each
 // allowed with it. It finds one if there is one, unless the effort runs out.
 std::optional<Group> select(const Conditions& conditions, const Candidate& anchor,
-                            const Candidates& others, Effort effort);
+                            const Candidates& others, Effort& effort);
 
 }  // namespace bide::policy

@@ -12,7 +12,7 @@ class RatingRange final : public HardRule {
   }
   [[nodiscard]] bool may_allow(const Outline& a, const Outline& b,
                                double /*distance*/) const override {
-    return a.accepts.meets(b.ratings) && b.accepts.meets(a.ratings);
+    return a.may_accept(b.ratings) && b.may_accept(a.ratings);
   }
   [[nodiscard]] bool binds(const Party& party) const override {
     return party.accepts != Interval{};
