@@ -11,6 +11,10 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 
+# Headers take most of the time to compile, so a target's sources are compiled several at once. The
+# names in their unnamed namespaces must therefore differ.
+option(CMAKE_UNITY_BUILD "Compile several sources as one" ON)
+
 include(cmake/dependencies.cmake)
 include(cmake/library.cmake)
 

@@ -21,8 +21,9 @@ Asked Intake::take(std::string_view message, Clock::time_point now, std::size_t 
   }
   // A code that a player chose could be guessed, and a refusal of it would give another away.
   auto* create = std::get_if<proto::CreateParty>(request);
-  if (create != nullptr && (create->code.empty() || !roles_.backend))
+  if (create != nullptr && (create->code.empty() || !roles_.backend)) {
     create->code = new_party_code();
+  }
   // Only a join is new work. All else ends or settles what the lobby already holds.
   const auto* join = std::get_if<proto::Join>(request);
   if (join != nullptr && !refusal && backlog >= service_.limits.backlog) {

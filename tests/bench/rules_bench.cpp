@@ -39,7 +39,7 @@ void incompatible(benchmark::State& state, Keep keep_apart, std::size_t team_siz
   rules.format.full.team_size = team_size;
   if (keep_apart == by_attribute) rules.equal = {version};
   Lobby lobby{{{queue, {rules}}}, {.remembered_tickets = 1}};
-  const Caller backend{OwnerId{"backend"}, {}, Roles::all()};
+  const Caller owner{OwnerId{"backend"}, {}, Roles::all()};
   Random random{1};
   Instant now;
   std::int64_t number = 0;
@@ -49,30 +49,30 @@ void incompatible(benchmark::State& state, Keep keep_apart, std::size_t team_siz
     proto::Join join{queue, TicketId{name}, PlayerId{name}, {}, {rating}};
     // Those who are timed against the extremes would take anyone.
     if (keep_apart != by_either_extreme || number <= state.range()) keep_apart(join, rating);
-    lobby.apply(now += std::chrono::milliseconds{10}, backend, join);
+    lobby.apply(now += std::chrono::milliseconds{10}, owner, join);
     lobby.notices().clear();
     return join.ticket;
   };
   while (number < state.range()) arrive();
   while (state.KeepRunning()) {
     const TicketId ticket = arrive();
-    lobby.apply(now, backend, proto::Cancel{ticket});
+    lobby.apply(now, owner, proto::Cancel{ticket});
   }
   state.counters["waiting"] = static_cast<double>(lobby.census(queue).waiting);
 }
 
-void pool_sizes(benchmark::internal::Benchmark* row) {
+void crowds(benchmark::internal::Benchmark* row) {
   row->Arg(1000)->Arg(100'000)->Iterations(30'000)->Unit(benchmark::kMicrosecond);
 }
 
-BENCHMARK_CAPTURE(incompatible, attribute_1v1, by_attribute, 1)->Apply(pool_sizes);
-BENCHMARK_CAPTURE(incompatible, attribute_5v5, by_attribute, 5)->Apply(pool_sizes);
-BENCHMARK_CAPTURE(incompatible, narrow_range_1v1, by_own_rating_only, 1)->Apply(pool_sizes);
-BENCHMARK_CAPTURE(incompatible, narrow_range_5v5, by_own_rating_only, 5)->Apply(pool_sizes);
-BENCHMARK_CAPTURE(incompatible, one_way_range_1v1, by_stronger_only, 1)->Apply(pool_sizes);
-BENCHMARK_CAPTURE(incompatible, one_way_range_5v5, by_stronger_only, 5)->Apply(pool_sizes);
-BENCHMARK_CAPTURE(incompatible, split_range_1v1, by_either_extreme, 1)->Apply(pool_sizes);
-BENCHMARK_CAPTURE(incompatible, split_range_5v5, by_either_extreme, 5)->Apply(pool_sizes);
+BENCHMARK_CAPTURE(incompatible, attribute_1v1, by_attribute, 1)->Apply(crowds);
+BENCHMARK_CAPTURE(incompatible, attribute_5v5, by_attribute, 5)->Apply(crowds);
+BENCHMARK_CAPTURE(incompatible, narrow_range_1v1, by_own_rating_only, 1)->Apply(crowds);
+BENCHMARK_CAPTURE(incompatible, narrow_range_5v5, by_own_rating_only, 5)->Apply(crowds);
+BENCHMARK_CAPTURE(incompatible, one_way_range_1v1, by_stronger_only, 1)->Apply(crowds);
+BENCHMARK_CAPTURE(incompatible, one_way_range_5v5, by_stronger_only, 5)->Apply(crowds);
+BENCHMARK_CAPTURE(incompatible, split_range_1v1, by_either_extreme, 1)->Apply(crowds);
+BENCHMARK_CAPTURE(incompatible, split_range_5v5, by_either_extreme, 5)->Apply(crowds);
 
 }  // namespace
 }  // namespace bide::lobby

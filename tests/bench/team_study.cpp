@@ -91,7 +91,7 @@ void study(const trace::Trace& trace, double share) {
   const double greedy = cost_of(banded, {"greedy"});
   const auto [cost, window] = best_window(banded, greedy);
   fmt::print(
-      "{}, {:.0f}% in parties. Cost a player: adaptive {:.1f}, greedy {:.1f}, best window {:.1f} "
+      "{}, {:.0f}% in parties. Cost a player: adaptive {:.2f}, greedy {:.2f}, best window {:.2f} "
       "(initial {:.0f}, growth {:.1f}, age {}), lower bound {:.1f}\n",
       trace.name, 100 * share, per_player(adaptive.value(), adaptive), greedy, cost, window.initial,
       window.growth, window.age, per_player(adaptive.optimum(no_progress), adaptive));

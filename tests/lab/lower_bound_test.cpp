@@ -13,7 +13,7 @@
 namespace bide::lab {
 namespace {
 
-constexpr double wait_cost = 5;
+constexpr double a_second = 5;
 
 double cost_of(const std::vector<Arrival>& arrivals, unsigned match) {
   std::vector<policy::Point> points;
@@ -24,7 +24,7 @@ double cost_of(const std::vector<Arrival>& arrivals, unsigned match) {
     points.emplace_back(arrivals[i].point);
     waited_s += to_seconds(made - arrivals[i].time);
   }
-  return policy::distance_within(points) + (wait_cost * waited_s);
+  return policy::distance_within(points) + (a_second * waited_s);
 }
 
 // Over every way to part them into matches of at least this many.
@@ -52,15 +52,15 @@ RC_GTEST_PROP(LowerBound, IsNeverAboveTheOptimum, (std::uint64_t seed)) {
   Random random{seed};
   const int players = 2 + static_cast<int>(random.below(3));
   const auto arrivals = draw_scenario(random).arrivals(players + random.below(6), seed);
-  RC_ASSERT(lower_bound(arrivals, wait_cost, players) <= least_cost(arrivals, players) + 1e-6);
+  RC_ASSERT(lower_bound(arrivals, a_second, players) <= least_cost(arrivals, players) + 1e-6);
 }
 
 // With more arrivals than it looks at for each.
 TEST(LowerBound, ForPairsIsWithinAFewTimesTheExactOptimum) {
   for (const Scenario& scenario : hard_scenarios()) {
     const auto arrivals = scenario.arrivals(400, 1);
-    const double optimum = best_pairing(arrivals, wait_cost).cost.total();
-    const double bound = lower_bound(arrivals, wait_cost, 2);
+    const double optimum = best_pairing(arrivals, a_second).cost.total();
+    const double bound = lower_bound(arrivals, a_second, 2);
     EXPECT_LE(bound, optimum) << scenario.name;
     EXPECT_GE(bound, optimum / 4) << scenario.name;
   }

@@ -95,7 +95,7 @@ class FleetAuditor {
   std::map<TicketId, Guest> tickets_;
 };
 
-Command random_command(Random& random, int step) {
+Command random_fleet_command(Random& random, int step) {
   const auto any = [&](std::size_t choices) { return std::to_string(random.below(choices)); };
   const TicketId recent{std::to_string(step - static_cast<int>(random.below(12)))};
   const ServerId server{any(9)};
@@ -121,7 +121,7 @@ RC_GTEST_PROP(Fleet, ServersAndTicketsAreToldTheSameWhateverComesAndGoes, (std::
   FleetAuditor auditor;
   Instant now;
   for (int step = 0; step < 200; ++step) {
-    const Command command = random_command(random, step);
+    const Command command = random_fleet_command(random, step);
     const std::string owner = std::to_string(random.below(2));
     lobby.apply(now += 1s * random.below(2), {OwnerId{owner}, PlayerId{owner}, Roles::all()},
                 command);

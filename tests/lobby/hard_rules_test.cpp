@@ -13,7 +13,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-const QueueId queue{"game"};
+const QueueId game{"game"};
 const TagName version{"version"};
 const TagName map{"map"};
 const std::vector<RegionId> regions{RegionId{"eu"}, RegionId{"us"}};
@@ -23,7 +23,7 @@ const std::vector<TagValue> values{TagValue{"a"}, TagValue{"b"}};
 class Evening {
  public:
   explicit Evening(std::uint64_t seed) : random_(seed) {
-    Lobby lobby{{{queue, {rules_}}}, {}};
+    Lobby lobby{{{game, {rules_}}}, {}};
     Instant now;
     for (std::size_t left = 2 + random_.below(13); left > 0; --left) {
       now += 1s * random_.below(4);
@@ -108,7 +108,7 @@ class Evening {
   }
 
   proto::Join draw_join() {
-    proto::Join join{queue, TicketId{"t" + std::to_string(joins_.size())}};
+    proto::Join join{game, TicketId{"t" + std::to_string(joins_.size())}};
     const proto::Wishes shared{.attributes = {{version, {{values.at(one_in(5) ? 1 : 0)}}}}};
     const std::size_t size = one_in(2) ? 1 : 1 + random_.below(rules_.format.full.team_size);
     while (join.company.party.size() < size) join.company.party.push_back(draw_member(shared));

@@ -65,8 +65,9 @@ RC_GTEST_PROP(Split, FillsEveryTeamOfALargeMatch, (std::uint64_t seed)) {
 
 TEST(Split, OfFiftyAgainstFiftyIsAllButEven) {
   Random random{1};
-  for (int i = 0; i < 20; ++i)
+  for (int i = 0; i < 20; ++i) {
     EXPECT_LT(checked_split({2, 50}, draw_parties({2, 50}, random)).gap, 1);
+  }
 }
 
 TEST(Packing, KnowsThatTriosNeedDuosOrSolos) {

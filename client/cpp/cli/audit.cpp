@@ -33,8 +33,9 @@ void Audit::received(const proto::Message& message, bool is_reply) {
     ++ended_[std::string{proto::type_of(message)}];
   }
   const auto* matched = std::get_if<proto::Matched>(&message);
-  if (matched != nullptr && matches_.insert(matched->match->id).second)
+  if (matched != nullptr && matches_.insert(matched->match->id).second) {
     add(matched->queue, *matched->match);
+  }
 }
 
 std::size_t Audit::ended() const {

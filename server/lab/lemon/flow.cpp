@@ -9,22 +9,22 @@
 namespace bide::lab {
 namespace {
 
-using Graph = lemon::SmartDigraph;
-using Amounts = Graph::ArcMap<std::int64_t>;
+using Digraph = lemon::SmartDigraph;
+using Amounts = Digraph::ArcMap<std::int64_t>;
 
-Graph::Node node(std::size_t index) { return Graph::nodeFromId(static_cast<int>(index)); }
+Digraph::Node node(std::size_t index) { return Digraph::nodeFromId(static_cast<int>(index)); }
 
 struct Problem {
   Problem(std::size_t nodes, const std::vector<Arc>& arcs) {
     for (std::size_t i = 0; i < nodes; ++i) graph.addNode();
     for (const Arc& arc : arcs) {
-      const Graph::Arc added = graph.addArc(node(arc.from), node(arc.to));
+      const Digraph::Arc added = graph.addArc(node(arc.from), node(arc.to));
       capacities[added] = arc.capacity;
       costs[added] = arc.cost;
     }
   }
 
-  Graph graph;
+  Digraph graph;
   Amounts capacities{graph};
   Amounts costs{graph};
 };
@@ -34,14 +34,14 @@ struct Problem {
 std::int64_t greatest_flow(std::size_t nodes, const std::vector<Arc>& arcs, std::size_t source,
                            std::size_t sink) {
   const Problem problem{nodes, arcs};
-  lemon::Preflow<Graph, Amounts> solver{problem.graph, problem.capacities, node(source),
-                                        node(sink)};
+  lemon::Preflow<Digraph, Amounts> solver{problem.graph, problem.capacities, node(source),
+                                          node(sink)};
   solver.runMinCut();
   return solver.flowValue();
 }
 
 std::vector<std::int64_t> cheapest_circulation(std::size_t nodes, const std::vector<Arc>& arcs) {
-  using Solver = lemon::NetworkSimplex<Graph, std::int64_t>;
+  using Solver = lemon::NetworkSimplex<Digraph, std::int64_t>;
   const Problem problem{nodes, arcs};
   Solver solver{problem.graph};
   if (solver.upperMap(problem.capacities).costMap(problem.costs).run() != Solver::OPTIMAL) {
@@ -49,7 +49,7 @@ std::vector<std::int64_t> cheapest_circulation(std::size_t nodes, const std::vec
   }
   std::vector<std::int64_t> flows(arcs.size());
   for (std::size_t i = 0; i < arcs.size(); ++i) {
-    flows[i] = solver.flow(Graph::arcFromId(static_cast<int>(i)));
+    flows[i] = solver.flow(Digraph::arcFromId(static_cast<int>(i)));
   }
   return flows;
 }

@@ -7,11 +7,11 @@
 namespace bide::lab {
 namespace {
 
-const QueueId arena{"arena"};
+const QueueId only_queue{"only_queue"};
 
 lobby::Queues only(lobby::QueueSettings settings, const Tamper& tamper) {
   tamper(settings);
-  return {{arena, std::move(settings)}};
+  return {{only_queue, std::move(settings)}};
 }
 
 }  // namespace
@@ -24,7 +24,7 @@ Arena::Arena(lobby::QueueSettings settings, const Tamper& tamper, Tally& tally, 
                  }) {}
 
 std::size_t Arena::join(Duration time, proto::Join join) {
-  join.queue = arena;
+  join.queue = only_queue;
   join.ticket = numbered<TicketId>(tickets_);
   join.player = numbered<PlayerId>(tickets_);
   check(!rehearsal_.play(Instant{time}, join), "an adversary keeps to the protocol");
@@ -32,7 +32,7 @@ std::size_t Arena::join(Duration time, proto::Join join) {
 }
 
 void Arena::offer(std::size_t server) {
-  check(!rehearsal_.play({}, proto::Offer{arena, numbered<ServerId>(server)}),
+  check(!rehearsal_.play({}, proto::Offer{only_queue, numbered<ServerId>(server)}),
         "an adversary offers each server once");
 }
 

@@ -64,12 +64,12 @@ double theorem_5(const char* policy, const Tamper& tamper) {
   return game.ratio();
 }
 
-constexpr double epsilon = 0.001;
+constexpr double edge = 0.001;  // The paper's epsilon.
 
 double theorem_6(const char* policy, const Tamper& tamper) {
   Game game{policy, tamper};
-  game.request(1, {1, 2}, {1, 1 + epsilon});
-  game.request(2, {2}, {1 + epsilon});
+  game.request(1, {1, 2}, {1, 1 + edge});
+  game.request(2, {2}, {1 + edge});
   return game.ratio();
 }
 
@@ -91,7 +91,7 @@ double worst_of_random(const char* policy, const Tamper& tamper) {
 }  // namespace
 
 Findings verify_slot_rules(const Tamper& tamper) {
-  constexpr double tight = (2 + epsilon) / (1 + epsilon);
+  constexpr double tight = (2 + edge) / (1 + edge);
   return {
       {"lmm: optimum over served, theorem 1's adversary", theorem_1("lmm", tamper), 1.5, 1.5},
       {"lmm: the worst of 2,000 random inputs, theorem 4", worst_of_random("lmm", tamper), 1, 1.5},

@@ -129,8 +129,9 @@ Refusal MatchQueue::obey(const Caller& caller, const proto::Accept& accept) {
     proto::Accepted accepted{ledger_.about(*ticket), proposal.id,
                              proposal.deadline.value_or(ledger_.now())};
     for (const Person& person : entries_.at(ticket->serial)->people) {
-      if (person.ticket == ticket && !person.has_accepted)
+      if (person.ticket == ticket && !person.has_accepted) {
         accepted.awaited.push_back(person.player);
+      }
     }
     ledger_.record(*ticket, std::move(accepted), Audience::owner).is_reply =
         ticket == people.front()->ticket;
@@ -223,8 +224,9 @@ void MatchQueue::dissolve(Proposal& proposal, RequeueReason why) {
     if (failed.is_checking()) requeue(*entry, why, failed.id);
     refresh(*entry);
   }
-  if (failed.reservation != nullptr)
+  if (failed.reservation != nullptr) {
     ledger_.cancel(*failed.reservation, CancelReason::match_failed);
+  }
   if (failed.is_checking()) refresh_others(players);
 }
 

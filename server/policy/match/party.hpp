@@ -61,7 +61,7 @@ struct Outline {
   static Outline of(const Outline& a, const Outline& b);
 
   [[nodiscard]] bool may_accept(const Interval& others) const {
-    return accepts.meets(others) && !(shunned.low < others.low && others.high < shunned.high);
+    return accepts.meets(others) && (others.low <= shunned.low || shunned.high <= others.high);
   }
 
   bool operator==(const Outline&) const = default;

@@ -73,8 +73,7 @@ std::unique_ptr<MatchPolicy> make_match_policy(const MatchParameters& parameters
     return std::make_unique<PairMatcher>(row.for_pairs(parameters), hard_rules(parameters),
                                          dimensions);
   }
-  if (row.for_groups == nullptr)
-    broken("the configuration gives groups to a policy that makes them");
+  if (row.for_groups == nullptr) broken("the configured policy makes groups");
   return std::make_unique<GroupMatcher>(row.for_groups(parameters), parameters.format,
                                         hard_rules(parameters), dimensions);
 }

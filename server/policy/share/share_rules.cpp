@@ -8,15 +8,15 @@
 namespace bide::policy {
 namespace {
 
-constexpr std::array rules{
+constexpr std::array share_rules{
     ShareRule{"water-level", water_level::appetite},
     ShareRule{"greedy", [](double /*level*/) { return 1.0; }},
 };
 
 }  // namespace
 
-std::vector<std::string> share_rule_names() { return names_in(rules); }
+std::vector<std::string> share_rule_names() { return names_in(share_rules); }
 
-const ShareRule& share_rule(std::string_view name) { return row_named(rules, name); }
+const ShareRule& share_rule(std::string_view name) { return row_named(share_rules, name); }
 
 }  // namespace bide::policy
