@@ -85,6 +85,7 @@ class Changes {
 
   void operator()(const lobby::PartyRecord& record) {
     std::vector<PlayerId> now;
+    now.reserve(record.members.size());
     for (const lobby::PartyMember& member : record.members) now.push_back(member.player);
     const std::vector<PlayerId> before = std::exchange(parties_[record.code], now);
     if (now.empty()) parties_.erase(record.code);

@@ -16,7 +16,7 @@ using proto::Of;
 inline constexpr proto::Bounds owner_name{.id_bytes = 4 * Limits::id_bytes};
 
 template <class Io>
-static void fields(Io& io, Of<Io, Admission> m) {
+void fields(Io& io, Of<Io, Admission> m) {
   io.required("joined", m.joined);
   io.optional("deadline", m.deadline);
   io.required("shape", m.shape);
@@ -30,7 +30,7 @@ static void fields(Io& io, Of<Io, Admission> m) {
 }
 
 template <class Io>
-static void fields(Io& io, Of<Io, TicketRecord> m) {
+void fields(Io& io, Of<Io, TicketRecord> m) {
   io.required("serial", m.serial);
   io.required("owner", m.owner, owner_name);
   io.required("latest", m.latest);
@@ -38,7 +38,7 @@ static void fields(Io& io, Of<Io, TicketRecord> m) {
 }
 
 template <class Io>
-static void fields(Io& io, Of<Io, Occupant> m) {
+void fields(Io& io, Of<Io, Occupant> m) {
   fields(io, static_cast<Of<Io, proto::Member>>(m));
   io.required("ticket", m.ticket);
   io.optional("party", m.party);
@@ -46,7 +46,7 @@ static void fields(Io& io, Of<Io, Occupant> m) {
 }
 
 template <class Io>
-static void fields(Io& io, Of<Io, Lineup> m) {
+void fields(Io& io, Of<Io, Lineup> m) {
   io.required("queue", m.queue);
   io.required("match", m.match);
   io.optional("region", m.region);
@@ -59,7 +59,7 @@ static void fields(Io& io, Of<Io, Lineup> m) {
 }
 
 template <class Io>
-static void fields(Io& io, Of<Io, Game> m) {
+void fields(Io& io, Of<Io, Game> m) {
   io.required("owner", m.owner, owner_name);
   io.required("ticket", m.ticket);
   io.optional("player", m.player);
@@ -67,20 +67,20 @@ static void fields(Io& io, Of<Io, Game> m) {
 }
 
 template <class Io>
-static void fields(Io& io, Of<Io, ServerRecord> m) {
+void fields(Io& io, Of<Io, ServerRecord> m) {
   io.required("owner", m.owner, owner_name);
   fields(io, m.offer);
   io.optional("running", m.running);
 }
 
 template <class Io>
-static void fields(Io& io, Of<Io, PartyMember> m) {
+void fields(Io& io, Of<Io, PartyMember> m) {
   io.required("owner", m.owner, owner_name);
   io.required("player", m.player);
 }
 
 template <class Io>
-static void fields(Io& io, Of<Io, PartyRecord> m) {
+void fields(Io& io, Of<Io, PartyRecord> m) {
   io.required("time", m.time);
   io.required("code", m.code);
   io.required("members", m.members);
@@ -88,7 +88,7 @@ static void fields(Io& io, Of<Io, PartyRecord> m) {
 }
 
 template <class Io>
-static void fields(Io& io, Of<Io, Meeting> m) {
+void fields(Io& io, Of<Io, Meeting> m) {
   io.required("time", m.time);
   io.required("queue", m.queue);
   io.required("match", m.match);
@@ -100,7 +100,7 @@ static void fields(Io& io, Of<Io, Meeting> m) {
 namespace bide::journal {
 
 template <class Io>
-static void fields(Io& io, proto::Of<Io, Epoch> m) {
+void fields(Io& io, proto::Of<Io, Epoch> m) {
   io.required("time", m.clocks.wall);
   io.required("uptime_s", m.clocks.uptime);
   io.optional("boot", m.clocks.boot);

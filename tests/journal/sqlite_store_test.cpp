@@ -20,7 +20,7 @@ using testing::HasSubstr;
 
 class Sqlite : public testing::Test {
  protected:
-  std::unique_ptr<Store> open(const std::string& boot = "boot") const {
+  [[nodiscard]] std::unique_ptr<Store> open(const std::string& boot = "boot") const {
     return open_sqlite(settings, boot);
   }
 

@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <utility>
 
 #include "bide/base/check.hpp"
@@ -66,6 +67,16 @@ void MatchQueue::propose_backfill() {
   check(reseat(proposal, room_.party(game)), "a game that is paired has room");
   ledger_.stir(match);
   review(proposal);
+}
+
+// Whether it would seat its players in a game beside one who was at the meeting.
+bool MatchQueue::is_rematch(const Proposal& proposal, const Meeting& meeting) const {
+  if (proposal.backfill_of.empty()) return false;
+  const GameServer* server = fleet().running(proposal.backfill_of);
+  return server != nullptr &&
+         std::ranges::any_of(server->lineup()->members(), [&](const proto::Member* member) {
+           return std::ranges::count(meeting.players, member->player) > 0;
+         });
 }
 
 // Puts the proposal's one entry in the best team of the game as it stands, if any will do.

@@ -179,14 +179,6 @@ void MatchQueue::commit(Proposal& proposal) {
       server != nullptr ? host(made, *server) : made.describe(new_lineup(made), rules(), now));
   const std::vector<PlayerId> players = players_in(made.members());
 
-  if (rules().rematch_after > Duration{0}) {
-    const Meeting meeting{now, id(), made.id,
-                          server != nullptr ? players_in(server->lineup()->members()) : players};
-    ledger_.keep(meeting);
-    rematches_.add(meeting);
-  }
-  rematches_.forget(now - rules().rematch_after, limits_.remembered_tickets);
-
   for (Entry* entry : made.entries()) {
     const auto listed = entry->is_listed ? players_in(entry->members()) : std::vector<PlayerId>{};
     for (Ticket* ticket : entry->tickets) {
@@ -196,6 +188,25 @@ void MatchQueue::commit(Proposal& proposal) {
   }
   ledger_.announce(proto::Matched{{.time = now, .queue = id()}, match});
   withdraw_others(players);
+  remember(
+      {now, id(), made.id, server != nullptr ? players_in(server->lineup()->members()) : players});
+}
+
+// Those who were in the game before a backfill may be waiting for their next already.
+void MatchQueue::remember(const Meeting& meeting) {
+  rematches_.forget(meeting.time - rules().rematch_after, limits_.remembered_tickets);
+  if (rules().rematch_after == Duration{0}) return;
+  ledger_.keep(meeting);
+  rematches_.add(meeting);
+  for (const PlayerId& player : meeting.players) {
+    Entry* entry = seekers_.entry_of(player, *this);
+    if (entry == nullptr) continue;
+    room_.remove(entry->serial());
+    if (entry->proposal != nullptr && is_rematch(*entry->proposal, meeting)) {
+      dissolve(*entry->proposal, RequeueReason::backfill_stopped);
+    }
+    refresh(*entry);
+  }
 }
 
 void MatchQueue::withdraw_others(const std::vector<PlayerId>& matched) {

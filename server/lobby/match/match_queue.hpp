@@ -81,6 +81,7 @@ class MatchQueue final : public Queue {
   void begin_check(Proposal& proposal);
   void time_out(Proposal& proposal);
   void commit(Proposal& proposal);
+  void remember(const Meeting& meeting);
   void withdraw_others(const std::vector<PlayerId>& matched);
   void dissolve(Proposal& proposal, proto::RequeueReason why);
   Proposal take(Proposal& proposal);
@@ -103,6 +104,7 @@ class MatchQueue final : public Queue {
   // In match_backfill.cpp.
   void review_game(const MatchId& match);
   void propose_backfill();
+  [[nodiscard]] bool is_rematch(const Proposal& proposal, const Meeting& meeting) const;
   [[nodiscard]] bool reseat(Proposal& proposal, const policy::Party& game) const;
 
   const Limits& limits_;
