@@ -42,7 +42,7 @@ class Statement {
   // Starts it afresh with these parameters. Bytes must stay where they are until the last row.
   Statement& with(const auto&... parameters) {
     reset();
-    int index = 0;
+    int index = 0;  // NOLINT(misc-const-correctness): only when there are no parameters.
     (bind(++index, parameters), ...);
     return *this;
   }

@@ -215,9 +215,11 @@ void Auditor::read_ending(Ticket& ticket, const proto::Message& message) {
                   "a wait runs from the join", message);
         }
         if constexpr (requires { check(ticket, end); }) check(ticket, end);
-        std::string kind{end.type};
-        if constexpr (requires { end.reason; }) (kind += ' ') += proto::name_of(end.reason);
-        ++seen_[kind];
+        if constexpr (requires { end.reason; }) {
+          ++seen_[fmt::format("{} {}", end.type, proto::name_of(end.reason))];
+        } else {
+          ++seen_[std::string{end.type}];
+        }
       },
       message);
 }

@@ -100,6 +100,9 @@ class Auditor {
   [[nodiscard]] const Absence* absence_at(ClientIndex client, Instant time) const;
   [[nodiscard]] static bool doubted_since(const Server& server, Instant time);
 
+  // Each server on offer, with its owner and the game that it runs.
+  using Found = std::map<ServerId, std::pair<ClientIndex, TicketId>>;
+  void check_kept(const Found& found);
   void check_fleet(const std::vector<proto::Status>& statuses);
   void check_unwanted(const proto::Offered& free, const std::vector<proto::Status>& statuses) const;
   void check_shares(const std::vector<proto::Status>& statuses) const;

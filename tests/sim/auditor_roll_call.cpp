@@ -44,7 +44,7 @@ void Auditor::check_fleet(const std::vector<proto::Status>& statuses) {
     }
   }
 
-  std::map<ServerId, std::pair<ClientIndex, TicketId>> found;  // With the game that it runs.
+  Found found;
   for (ClientIndex client = 0; client < statuses.size(); ++client) {
     for (const proto::Duty& duty : statuses[client].servers) {
       const auto message = std::visit([](const auto& d) -> proto::Message { return d; }, duty);
@@ -60,7 +60,10 @@ void Auditor::check_fleet(const std::vector<proto::Status>& statuses) {
     }
   }
   if (!holders.empty()) throw Violation("broken: a server that is held is on offer");
+  check_kept(found);
+}
 
+void Auditor::check_kept(const Found& found) {
   for (auto& [id, server] : servers_) {
     const auto now = found.find(id);
     if (server.acknowledged && !doubted_since(server, last_roll_call_)) {

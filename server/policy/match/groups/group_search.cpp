@@ -121,8 +121,9 @@ class Climb {
     // Enough for a search that seldom has to go back on a choice.
     effort_.grant(search_.conditions.shape.players() * ((4 * others_.size()) + 100));
     auto group = select(search_.conditions, search_.anchor, others_, effort_);
-    if (group) weigh(*std::move(group));
-    return group.has_value();
+    if (!group) return false;
+    weigh(*std::move(group));
+    return true;
   }
 
   void weigh(Group group) {
