@@ -1,0 +1,24 @@
+export { connect } from "./client.js";
+export { BideError } from "./error.js";
+
+export type { Client, ClientEvents } from "./client.js";
+export type { ErrorCode } from "./error.js";
+export type { GameServer, OfferFields, OfferOptions } from "./game-server.js";
+export type {
+  AssignFields, AssignOptions, MatchFields, MatchOptions, ScheduleFields,
+} from "./kinds.js";
+export type { Fields, Reply, Request } from "./requests.js";
+export type { ConnectOptions, State } from "./session.js";
+export type { ShareFields, ShareNode, ShareOptions } from "./share.js";
+export type { SubscribeFields, SubscribeOptions, TopicMessage } from "./subscriptions.js";
+export type { TicketOptions, TicketUpdate } from "./ticket.js";
+
+// The server's build bundles the client without generating this file, so it can give only types.
+export type {
+  Accept, Accepted, Assigned, Backfill, Cancel, Cancelled, Choices, ClientMessage, Commit, Cost,
+  CreateParty, Decline, Drop, Duty, Expired, GetStatus, Held, Hello, Join, JoinParty, LeaveParty,
+  Matched, Member, Membership, Metrics, Offer, Offered, Party, Ping, Pong, Prepare, Proposed,
+  QueueMetrics, QueueSample, Queued, Refusal, Release, Requeued, Roster, Run, Sample, SampledServer,
+  SampledTicket, Scheduled, Seat, ServerMessage, ShareChanged, Shared, Status, StopBackfill,
+  Subscribe, Subscribed, Tags, Teams, TicketEvent, Topic, Unserved, Welcome, Withdraw, Withdrawn,
+} from "./protocol.js";
