@@ -1,0 +1,229 @@
+# promtool test rules docker/alerts.test.yml
+# A check lists every alert of its name that fires then. The other series must stay quiet.
+rule_files: [alerts.yml]
+evaluation_interval: 1m
+
+tests:
+  - name: a server is down, unless it only restarts
+    interval: 1m
+    input_series:
+      - {series: 'up{job="bide", instance="dead"}', values: 1 1 0x5}
+      - {series: 'up{job="bide", instance="restarted"}', values: 1 1 0 1x4}
+      - {series: 'up{job="other", instance="dead"}', values: 0x7}
+    alert_rule_test:
+      - {alertname: BideDown, eval_time: 2m}
+      - alertname: BideDown
+        eval_time: 3m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: bide, instance: dead}
+            exp_annotations:
+              summary: bide cannot be scraped
+              description: &BideDown >-
+                Run `bide check-health` on its host and read its log: it exits if its journal's disk is
+                full. If it is healthy, check the scrape's address and `metrics.token`.
+
+  - name: no server is scraped at all
+    interval: 1m
+    input_series:
+      - {series: 'up{job="other"}', values: 1x5}
+    alert_rule_test:
+      - alertname: BideDown
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: bide}
+            exp_annotations:
+              summary: bide cannot be scraped
+              description: *BideDown
+
+  - name: enough players wait and none is matched
+    interval: 1m
+    input_series:
+      - {series: 'bide_players_waiting{queue="stuck"}', values: 12x10}
+      - {series: 'bide_players_matched_total{queue="stuck"}', values: 0+20x3 60x6}
+      - {series: 'bide_matches_total{queue="stuck"}', values: 0+10x3 30x6}
+      - {series: 'bide_players_waiting{queue="never"}', values: 100x10}
+      - {series: 'bide_players_matched_total{queue="never"}', values: 0x10}
+      - {series: 'bide_matches_total{queue="never"}', values: 0x10}
+      # Quiet: it matches, has too few waiting, or is of unknown size.
+      - {series: 'bide_players_waiting{queue="busy"}', values: 500x10}
+      - {series: 'bide_players_matched_total{queue="busy"}', values: 0+20x10}
+      - {series: 'bide_matches_total{queue="busy"}', values: 0+10x10}
+      - {series: 'bide_players_waiting{queue="night"}', values: 9x10}
+      - {series: 'bide_players_matched_total{queue="night"}', values: 60x10}
+      - {series: 'bide_matches_total{queue="night"}', values: 30x10}
+      - {series: 'bide_players_waiting{queue="royale"}', values: 90x10}
+      - {series: 'bide_players_matched_total{queue="royale"}', values: 300x10}
+      - {series: 'bide_matches_total{queue="royale"}', values: 3x10}
+      - {series: 'bide_players_waiting{queue="new"}', values: 99x10}
+      - {series: 'bide_players_matched_total{queue="new"}', values: 0x10}
+      - {series: 'bide_matches_total{queue="new"}', values: 0x10}
+    alert_rule_test:
+      - {alertname: BideNotMatching, eval_time: 2m}
+      - alertname: BideNotMatching
+        eval_time: 8m
+        exp_alerts:
+          - exp_labels: {severity: critical, queue: stuck}
+            exp_annotations:
+              summary: 12 players wait in stuck, and none is being matched
+              description: &BideNotMatching >-
+                Check that its fleet has servers for their regions and tags, that ready checks are
+                answered, and that no hard rule, such as a version, keeps them all apart.
+          - exp_labels: {severity: critical, queue: never}
+            exp_annotations:
+              summary: 100 players wait in never, and none is being matched
+              description: *BideNotMatching
+
+  - name: refusals last, and are not the fault of the client
+    interval: 1m
+    input_series:
+      - {series: 'bide_errors_total{code="overloaded"}', values: 0+50x10}
+      - {series: 'bide_errors_total{code="queue_full"}', values: 0+5x10}
+      # Quiet: one spike, a restart, and a client that sends too much.
+      - {series: 'bide_errors_total{code="overloaded", instance="spike"}', values: 0 0 900x8}
+      - {series: 'bide_errors_total{code="overloaded", instance="restarted"}', values: 900 900 0x8}
+      - {series: 'bide_errors_total{code="rate_limited"}', values: 0+50x10}
+    alert_rule_test:
+      - {alertname: BideRefusingJoins, eval_time: 2m}
+      - alertname: BideRefusingJoins
+        eval_time: 4m
+        exp_alerts:
+          - exp_labels: {severity: critical, code: overloaded}
+            exp_annotations:
+              summary: bide keeps refusing requests as overloaded
+              description: &BideRefusingJoins >-
+                For overloaded, give it more CPU or move queues to another server. For queue_full, find
+                the queue that is not draining, or raise `limits.tickets_per_queue` or
+                `limits.servers_per_queue`.
+          - exp_labels: {severity: critical, code: queue_full}
+            exp_annotations:
+              summary: bide keeps refusing requests as queue_full
+              description: *BideRefusingJoins
+
+  - name: a fleet has no server for tickets that want one
+    interval: 1m
+    input_series:
+      - {series: 'bide_servers{queue="waited", state="free"}', values: 0x6}
+      - {series: 'bide_servers{queue="waited", state="held"}', values: 0x6}
+      - {series: 'bide_tickets_waiting{queue="waited"}', values: 4x6}
+      - {series: 'bide_tickets_unserved_total{queue="waited"}', values: 0x6}
+      - {series: 'bide_servers{queue="refused", state="free"}', values: 0 1 0 1 0 1 0}
+      - {series: 'bide_servers{queue="refused", state="held"}', values: 0x6}
+      - {series: 'bide_tickets_waiting{queue="refused"}', values: 0x6}
+      - {series: 'bide_tickets_unserved_total{queue="refused"}', values: 0+5x6}
+      # Quiet: nobody asks, every ticket holds servers, or servers are free.
+      - {series: 'bide_servers{queue="unused", state="free"}', values: 0x6}
+      - {series: 'bide_servers{queue="unused", state="held"}', values: 0x6}
+      - {series: 'bide_tickets_waiting{queue="unused"}', values: 0x6}
+      - {series: 'bide_tickets_unserved_total{queue="unused"}', values: 0x6}
+      - {series: 'bide_servers{queue="warming", state="free"}', values: 0x6}
+      - {series: 'bide_servers{queue="warming", state="held"}', values: 6x6}
+      - {series: 'bide_tickets_waiting{queue="warming"}', values: 2x6}
+      - {series: 'bide_tickets_unserved_total{queue="warming"}', values: 0x6}
+      - {series: 'bide_servers{queue="roomy", state="free"}', values: 9x6}
+      - {series: 'bide_servers{queue="roomy", state="held"}', values: 0x6}
+      - {series: 'bide_tickets_waiting{queue="roomy"}', values: 1x6}
+      - {series: 'bide_tickets_unserved_total{queue="roomy"}', values: 0+1x6}
+    alert_rule_test:
+      - {alertname: BideFleetExhausted, eval_time: 2m}
+      - alertname: BideFleetExhausted
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels: {severity: critical, queue: waited}
+            exp_annotations:
+              summary: waited has no free game server, and tickets go without
+              description: &BideFleetExhausted >-
+                Start more game servers. If many are away, mend their connections. If running only
+                grows, check that they send `release` when a game ends.
+          - exp_labels: {severity: critical, queue: refused}
+            exp_annotations:
+              summary: refused has no free game server, and tickets go without
+              description: *BideFleetExhausted
+
+  - name: many players wait long
+    interval: 1m
+    input_series:
+      - {series: 'bide_wait_seconds_bucket{queue="slow", le="120"}', values: 0+90x15}
+      - {series: 'bide_wait_seconds_bucket{queue="slow", le="300"}', values: 0+100x15}
+      - {series: 'bide_wait_seconds_bucket{queue="slow", le="+Inf"}', values: 0+100x15}
+      - {series: 'bide_players_matched_total{queue="slow"}', values: 0+100x15}
+      # Quiet: few wait long, few play, or it is no match queue.
+      - {series: 'bide_wait_seconds_bucket{queue="fast", le="120"}', values: 0+97x15}
+      - {series: 'bide_wait_seconds_bucket{queue="fast", le="300"}', values: 0+100x15}
+      - {series: 'bide_wait_seconds_bucket{queue="fast", le="+Inf"}', values: 0+100x15}
+      - {series: 'bide_players_matched_total{queue="fast"}', values: 0+100x15}
+      - {series: 'bide_wait_seconds_bucket{queue="night", le="120"}', values: 0+0x15}
+      - {series: 'bide_wait_seconds_bucket{queue="night", le="300"}', values: 0+1x15}
+      - {series: 'bide_wait_seconds_bucket{queue="night", le="+Inf"}', values: 0+1x15}
+      - {series: 'bide_players_matched_total{queue="night"}', values: 0+1x15}
+      - {series: 'bide_wait_seconds_bucket{queue="stage", le="120"}', values: 0+0x15}
+      - {series: 'bide_wait_seconds_bucket{queue="stage", le="300"}', values: 0+100x15}
+      - {series: 'bide_wait_seconds_bucket{queue="stage", le="+Inf"}', values: 0+100x15}
+    alert_rule_test:
+      - {alertname: BideLongWaits, eval_time: 10m}
+      - alertname: BideLongWaits
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: warning, queue: slow}
+            exp_annotations:
+              summary: Over 5% of the players matched in slow waited over two minutes
+              description: &BideLongWaits >-
+                Raise its `wait_cost`, loosen its hard rules or let it settle for smaller matches, and
+                reload. `bide compare` finds the `wait_cost` for a given wait.
+
+  - name: most ready checks fail
+    interval: 1m
+    input_series:
+      - {series: 'bide_ready_checks_total{queue="failing"}', values: 0+20x10}
+      - {series: 'bide_matches_total{queue="failing"}', values: 0+5x10}
+      - {series: 'bide_backfills_total{queue="failing"}', values: 0+0x10}
+      # Quiet: checks end as backfills, are few, or are not made.
+      - {series: 'bide_ready_checks_total{queue="backfilled"}', values: 0+20x10}
+      - {series: 'bide_matches_total{queue="backfilled"}', values: 0+5x10}
+      - {series: 'bide_backfills_total{queue="backfilled"}', values: 0+12x10}
+      - {series: 'bide_ready_checks_total{queue="night"}', values: 0+1x10}
+      - {series: 'bide_matches_total{queue="night"}', values: 0+0x10}
+      - {series: 'bide_backfills_total{queue="night"}', values: 0+0x10}
+      - {series: 'bide_ready_checks_total{queue="unchecked"}', values: 0+0x10}
+      - {series: 'bide_matches_total{queue="unchecked"}', values: 0+20x10}
+      - {series: 'bide_backfills_total{queue="unchecked"}', values: 0+0x10}
+    alert_rule_test:
+      - {alertname: BideReadyChecksFailing, eval_time: 5m}
+      - alertname: BideReadyChecksFailing
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {severity: warning, queue: failing}
+            exp_annotations:
+              summary: 75% of ready checks in failing fail
+              description: &BideReadyChecksFailing >-
+                Read the reasons in `bide-client watch`. For not_ready, check that the game shows the
+                prompt, or raise `ready_check_s`. For server_lost, look to the fleet.
+
+  - name: matches cost far more than they could
+    interval: 1m
+    input_series:
+      - {series: 'bide_cost_ratio{queue="bursts"}', values: 3.14x20}
+      - {series: 'bide_matches_total{queue="bursts"}', values: 0+50x20}
+      - {series: 'bide_queue_info{queue="bursts", kind="match", policy="adaptive"}', values: 1x20}
+      # Quiet: the ratio is usual, old, expected of the policy, or absent.
+      - {series: 'bide_cost_ratio{queue="usual"}', values: 1.3x20}
+      - {series: 'bide_matches_total{queue="usual"}', values: 0+50x20}
+      - {series: 'bide_queue_info{queue="usual", kind="match", policy="adaptive"}', values: 1x20}
+      - {series: 'bide_cost_ratio{queue="idle"}', values: 3x20}
+      - {series: 'bide_matches_total{queue="idle"}', values: 500x20}
+      - {series: 'bide_queue_info{queue="idle", kind="match", policy="adaptive"}', values: 1x20}
+      - {series: 'bide_cost_ratio{queue="proved"}', values: 3.5x20}
+      - {series: 'bide_matches_total{queue="proved"}', values: 0+50x20}
+      - {series: 'bide_queue_info{queue="proved", kind="match", policy="mpmd"}', values: 1x20}
+      - {series: 'bide_matches_total{queue="squad"}', values: 0+50x20}
+      - {series: 'bide_queue_info{queue="squad", kind="match", policy="adaptive"}', values: 1x20}
+    alert_rule_test:
+      - {alertname: BideCostRatioHigh, eval_time: 15m}
+      - alertname: BideCostRatioHigh
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: warning, queue: bursts}
+            exp_annotations:
+              summary: Matches in bursts cost 3.1 times the best in hindsight
+              description: &BideCostRatioHigh >-
+                Run `bide compare` on the output of `bide export`, and change policy if another is
+                cheaper. Where players come only in bursts, a `window` that widens fast often is.
