@@ -103,9 +103,9 @@ class Client {
 }
 
 // Runs a server on a free loopback port until the test ends, and expects it to stop cleanly then.
-export async function serve(t, { config = "", flags = ["--dev"], env } = {}) {
+export async function serve(t, { config = "", flags = ["--dev"], env, port = 0 } = {}) {
   const file = scratchFile(t, "bide.toml", config);
-  const args = ["--config", file, "--listen", "127.0.0.1:0"];
+  const args = ["--config", file, "--listen", `127.0.0.1:${port}`];
   const child = spawn(program("bide"), ["serve", ...args, ...flags], {
     env: { ...process.env, ...env },
     cwd: dirname(file),
@@ -148,6 +148,11 @@ export async function serve(t, { config = "", flags = ["--dev"], env } = {}) {
       ending = [null, "SIGKILL"];
       child.kill("SIGKILL");
       await exited;
+    },
+    // Kills it, and starts another with the same port, configuration and flags.
+    async restart() {
+      await this.crash();
+      return serve(t, { config, flags, env, port: address.split(":")[1] });
     },
     async fails() {
       ending = [1, null];
