@@ -5,8 +5,13 @@ import type { ServerMessage } from "./protocol.js";
 type Socket = WebSocket & { terminate?(): void };
 export type SocketClass = new (url: string) => Socket;
 
+// Node's own class, where it has one, waits on a dead peer for a close frame, and keeps the process
+// alive. A bundler may have put a stub in place of `ws`, or left it out.
 export async function loadSocketClass(): Promise<SocketClass> {
-  return typeof WebSocket === "undefined" ? (await import("ws")).default : WebSocket;
+  if (typeof WebSocket === "undefined") return (await import("ws")).default;
+  const { process } = globalThis as { process?: { versions?: { node?: string } } };
+  const ws = process?.versions?.node ? await import("ws").catch(() => undefined) : undefined;
+  return ws?.default?.prototype?.send ? ws.default : WebSocket;
 }
 
 export interface LinkEvents {
