@@ -4,9 +4,8 @@
 #include <array>
 #include <cmath>
 #include <cstdint>
-#include <sstream>
+#include <ctime>
 
-#include <date/date.h>
 #include <fmt/core.h>
 
 #include "bide/base/text.hpp"
@@ -29,17 +28,20 @@ std::string_view describe(Form form) {
 }
 
 struct Pattern {
-  const char* format;
+  const char* format;  // For strptime().
   Form form;
 };
 
 // Only orders that start with the year: 01/02/2024 is a different day in different countries.
 constexpr std::array patterns{
-    Pattern{"%F %T %Ez", Form::zoned_date},      Pattern{"%F %T", Form::local_date},
-    Pattern{"%F %T %z", Form::zoned_date},       Pattern{"%F %R %Ez", Form::zoned_date},
-    Pattern{"%F %R", Form::local_date},          Pattern{"%F", Form::local_date},
-    Pattern{"%F %I:%M:%S %p", Form::local_date}, Pattern{"%F %I:%M %p", Form::local_date},
-    Pattern{"%Y%m%d%H%M%S", Form::local_date},   Pattern{"%Y%m%d %H%M%S %z", Form::zoned_date},
+    Pattern{"%F %T %z", Form::zoned_date},
+    Pattern{"%F %T", Form::local_date},
+    Pattern{"%F %R %z", Form::zoned_date},
+    Pattern{"%F %R", Form::local_date},
+    Pattern{"%F", Form::local_date},
+    Pattern{"%F %I:%M:%S %p", Form::local_date},
+    Pattern{"%F %I:%M %p", Form::local_date},
+    Pattern{"%Y%m%d %H%M%S %z", Form::zoned_date},
     Pattern{"%Y%m%d %H%M%S", Form::local_date},
 };
 
@@ -52,19 +54,16 @@ std::string normalise(std::string_view cell) {
   std::ranges::replace(text, 't', ' ');
   std::ranges::replace(text, ',', '.');
   std::ranges::replace(text, '/', '-');
-  // The library reads as many decimals as its duration holds, and no more.
-  if (const std::size_t point = text.rfind('.'); point != std::string::npos) {
-    const std::size_t end = std::min(text.find_first_not_of("0123456789", point + 1), text.size());
-    if (end > point + 7) text.erase(point + 7, end - point - 7);
-  }
   return text;
 }
 
-template <class Value>
-bool parse_whole(const std::string& text, const char* format, Value& value) {
-  std::istringstream stream{text};
-  date::from_stream(stream, format, value);
-  return !stream.fail() && stream.peek() == std::istringstream::traits_type::eof();
+// Takes it off `text`, to the microsecond.
+Duration take_fraction(std::string& text, std::size_t at) {
+  const std::size_t end = std::min(text.find_first_not_of("0123456789", at + 1), text.size());
+  std::string digits = text.substr(at + 1, end - at - 1);
+  digits.resize(6, '0');
+  text.erase(at, end - at);
+  return Duration{std::stoi(digits)};
 }
 
 struct Moment {
@@ -72,16 +71,38 @@ struct Moment {
   Form form;
 };
 
+// Not date::from_stream(): in 3.0 that rounds an uninitialised number when it fails before the
+// seconds.
+std::optional<Moment> read_as(const Pattern& pattern, std::string text) {
+  using namespace std::chrono;
+  const std::size_t point = text.find('.');
+  const Duration fraction = point == std::string::npos ? 0us : take_fraction(text, point);
+
+  std::tm read{.tm_mday = 1, .tm_year = 70};
+  const char* const end = strptime(text.c_str(), pattern.format, &read);
+  const year_month_day date = year{read.tm_year + 1900} / (read.tm_mon + 1) / read.tm_mday;
+  if (end != text.c_str() + text.size() || !date.ok()) return std::nullopt;
+  return Moment{sys_days{date}.time_since_epoch() + hours{read.tm_hour} + minutes{read.tm_min} +
+                    seconds{read.tm_sec - read.tm_gmtoff} + fraction,
+                pattern.form};
+}
+
+// Only seconds take a fraction, and they come after two colons or five other digits.
+bool has_stray_point(std::string_view text) {
+  const std::size_t point = text.find('.');
+  if (point == std::string_view::npos) return false;
+  const std::string_view before = text.substr(0, point);
+  const bool is_compact = before.size() - (before.find_last_not_of("0123456789") + 1) >= 6;
+  return before.find('+') != std::string_view::npos ||
+         (!is_compact && std::ranges::count(before, ':') != 2);
+}
+
 std::optional<Moment> read_moment(std::string_view cell) {
   const std::string text = normalise(cell);
-  const bool year_first = text.find_first_not_of("0123456789") >= 4;
-  if (Duration of_day{}; !year_first && parse_whole(text, "%T", of_day)) {
-    return Moment{of_day, Form::time_of_day};
-  }
+  if (has_stray_point(text)) return std::nullopt;
+  if (text.find_first_not_of("0123456789") < 4) return read_as({"%T", Form::time_of_day}, text);
   for (const Pattern& pattern : patterns) {
-    if (date::sys_time<Duration> time; year_first && parse_whole(text, pattern.format, time)) {
-      return Moment{time.time_since_epoch(), pattern.form};
-    }
+    if (const auto moment = read_as(pattern, text)) return moment;
   }
   return std::nullopt;
 }

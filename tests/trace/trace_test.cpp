@@ -67,6 +67,18 @@ TEST(Csv, ReadsDatesAcrossMidnight) {
   }
 }
 
+TEST(Csv, RefusesWhatOnlyBeginsLikeADate) {
+  for (const std::string time : {"1797854400251/2", "2026-02-30 10:00:00", "2026.5-01-31 10:00:00",
+                                 "2026-01-31 10:00.5", "2026-01-31 10:00:", "10:00:00.1.2"}) {
+    EXPECT_THAT(read("time,rating\n" + time + ",1\n"), Fails(2, "neither seconds nor a date"));
+  }
+}
+
+TEST(Csv, TakesEachTimeInItsOwnZone) {
+  EXPECT_EQ(read("time,id,elo\n2026-01-31 12:00:00.25+05:30,a,1\n2026-01-31 01:31-0500,b,1\n"),
+            "0 a 1;59.75 b 1;");
+}
+
 TEST(Csv, KeepsTheOrderOfRowsAtOneInstant) {
   EXPECT_EQ(read("time,id,rating\n5,z,1\n5,#a,2\n4,m,3"), "0 m 3;1 z 1;1 #a 2;");
 }
