@@ -22,6 +22,8 @@ struct Limits {
   static constexpr std::size_t lanes = 256;  // A ticket's regions times its choices of attributes.
   static constexpr double ping_ms = 1e6;
   static constexpr std::size_t token_bytes = 8192;
+  static constexpr std::size_t sampled = 256;  // Tickets, and servers, of a queue in one sample.
+  static constexpr std::size_t sampled_decisions = 16;
   static constexpr Duration retry_hint = std::chrono::seconds{1};
 
   std::size_t connections = 200'000;

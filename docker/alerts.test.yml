@@ -99,6 +99,23 @@ tests:
               summary: bide keeps refusing requests as queue_full
               description: *BideRefusingJoins
 
+  - name: connections are refused for minutes, and not only in a burst
+    interval: 1m
+    input_series:
+      - {series: 'bide_connections_refused_total{instance="full"}', values: 0+20x6}
+      - {series: 'bide_connections_refused_total{instance="burst"}', values: 0 500x6}
+    alert_rule_test:
+      - {alertname: BideRefusingConnections, eval_time: 2m}
+      - alertname: BideRefusingConnections
+        eval_time: 4m
+        exp_alerts:
+          - exp_labels: {severity: critical, instance: full}
+            exp_annotations:
+              summary: bide keeps refusing connections
+              description: >-
+                Raise `limits.connections` or `limits.connections_per_address`. Behind a proxy, list it
+                in `server.trusted_proxies`, or all players count as one address.
+
   - name: a fleet has no server for tickets that want one
     interval: 1m
     input_series:

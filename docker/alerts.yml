@@ -41,6 +41,16 @@ groups:
             the queue that is not draining, or raise `limits.tickets_per_queue` or
             `limits.servers_per_queue`.
 
+      - alert: BideRefusingConnections
+        expr: increase(bide_connections_refused_total[2m]) > 0
+        for: 2m
+        labels: {severity: critical}
+        annotations:
+          summary: bide keeps refusing connections
+          description: >-
+            Raise `limits.connections` or `limits.connections_per_address`. Behind a proxy, list it
+            in `server.trusted_proxies`, or all players count as one address.
+
       # A ticket that holds servers is open too, so only more tickets than held servers shows a lack.
       - alert: BideFleetExhausted
         expr: |

@@ -200,7 +200,13 @@ template <class Io>
 void fields(Io& io, Of<Io, Welcome> m) {
   io.required("player", m.player);
   io.required("resume", m.resume);
+  io.optional("roles", m.roles);
   fields(io, m.status);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Pong> m) {
+  io.required("time", m.time);
 }
 
 template <class Io>
@@ -255,6 +261,41 @@ template <class Io>
 void fields(Io& io, Of<Io, Metrics> m) {
   io.required("time", m.time);
   io.required("connections", m.connections);
+  io.required("queues", m.queues);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, SampledTicket> m) {
+  io.required("ticket", m.ticket);
+  io.optional("player", m.player);
+  io.required("state", m.state);
+  io.required("waited_s", m.waited);
+  fields(io, m.skill);
+  io.optional("players", m.players);
+  io.optional("reach", m.reach);
+  io.optional("servers", m.servers);
+  io.optional("node", m.node);
+  io.optional("level", m.level);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, SampledServer> m) {
+  io.required("server", m.server);
+  io.required("state", m.state);
+  io.optional("ticket", m.ticket);
+  io.optional("player", m.player);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, QueueSample> m) {
+  io.required("tickets", m.tickets);
+  io.optional("servers", m.servers);
+  io.required("decisions", m.decisions);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Sample> m) {
+  io.required("time", m.time);
   io.required("queues", m.queues);
 }
 

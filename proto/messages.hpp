@@ -10,6 +10,7 @@
 #include "bide/proto/events.hpp"
 #include "bide/proto/metrics.hpp"
 #include "bide/proto/requests.hpp"
+#include "bide/proto/sample.hpp"
 
 // Everything the server sends.
 namespace bide::proto {
@@ -35,6 +36,12 @@ struct Welcome {
   PlayerId player;
   std::string resume;
   Status status;
+  std::vector<std::string> roles;
+};
+
+struct Pong {
+  static constexpr std::string_view type = "pong";
+  Instant time;
 };
 
 struct Subscribed {
@@ -46,7 +53,7 @@ struct Subscribed {
 using Message =
     std::variant<Error, Welcome, Status, Subscribed, Metrics, Queued, Cancelled, Expired, Matched,
                  Held, Assigned, Requeued, Unserved, Scheduled, Shared, ShareChanged, Offered,
-                 Withdrawn, Prepare, Drop, Run, Proposed, Accepted, Roster, Party>;
+                 Withdrawn, Prepare, Drop, Run, Proposed, Accepted, Roster, Party, Pong, Sample>;
 
 inline Message to_message(const Event& event) {
   return std::visit([](const auto& alternative) -> Message { return alternative; }, event);

@@ -57,6 +57,9 @@ template <class Io>
 void fields(Io& /*io*/, Of<Io, GetStatus> /*m*/) {}
 
 template <class Io>
+void fields(Io& /*io*/, Of<Io, Ping> /*m*/) {}
+
+template <class Io>
 void fields(Io& io, Of<Io, Join> m) {
   io.optional("ticket", m.ticket);
   io.optional("queue", m.queue);  // The lobby asks for it, since it can list the choices.

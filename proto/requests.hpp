@@ -100,6 +100,10 @@ struct GetStatus {
   static constexpr std::string_view type = "status";
 };
 
+struct Ping {
+  static constexpr std::string_view type = "ping";
+};
+
 struct Join {
   static constexpr std::string_view type = "join";
   QueueId queue;
@@ -199,10 +203,10 @@ struct StopBackfill : GameName {
   static constexpr std::string_view type = "stop_backfill";
 };
 
-enum class Topic : std::uint8_t { decisions, metrics };
+enum class Topic : std::uint8_t { decisions, metrics, samples };
 
 constexpr auto names(Topic /*tag*/) {
-  return std::to_array<std::string_view>({"decisions", "metrics"});
+  return std::to_array<std::string_view>({"decisions", "metrics", "samples"});
 }
 
 struct Subscribe {
@@ -213,6 +217,6 @@ struct Subscribe {
 
 using Request =
     std::variant<Hello, GetStatus, Join, Cancel, Commit, Offer, Withdraw, Release, Subscribe,
-                 Accept, Decline, CreateParty, JoinParty, LeaveParty, Backfill, StopBackfill>;
+                 Accept, Decline, CreateParty, JoinParty, LeaveParty, Backfill, StopBackfill, Ping>;
 
 }  // namespace bide::proto

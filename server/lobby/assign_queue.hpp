@@ -25,6 +25,7 @@ class AssignQueue final : public Queue {
   AssignQueue(QueueId id, QueueSettings settings, const Limits& limits, Ledger& ledger);
 
   [[nodiscard]] Census census() const override;
+  [[nodiscard]] proto::QueueSample sample(Instant now) const override;
   [[nodiscard]] Refusal objection(const proto::Join& /*join*/) const override { return {}; }
   void enter(Ticket& ticket, const proto::Join& join) override;
   void leave(const Ticket& ticket) override;

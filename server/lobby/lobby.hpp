@@ -54,6 +54,8 @@ class Lobby {
   [[nodiscard]] Queues settings() const;
   [[nodiscard]] Refusal unknown_queue(const QueueId& id) const;
   [[nodiscard]] Census census(const QueueId& id) const { return queues_.all().at(id)->census(); }
+  // Of every queue, or only the one named.
+  [[nodiscard]] proto::Sample sample(Instant now, const QueueId& only = {}) const;
 
   // For the journal, in lobby_memory.cpp.
 

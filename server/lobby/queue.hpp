@@ -12,6 +12,7 @@
 #include "bide/proto/error.hpp"
 #include "bide/proto/metrics.hpp"
 #include "bide/proto/requests.hpp"
+#include "bide/proto/sample.hpp"
 
 namespace bide::lobby {
 
@@ -37,6 +38,7 @@ class Queue {
   [[nodiscard]] const QueueId& id() const { return id_; }
   [[nodiscard]] const QueueSettings& settings() const { return settings_; }
   [[nodiscard]] virtual Census census() const { return counts_; }
+  [[nodiscard]] virtual proto::QueueSample sample(Instant now) const = 0;  // In samples.cpp.
 
   // The settings are of the same kind, and of the same shape unless the queue is empty.
   void configure(QueueSettings settings) {

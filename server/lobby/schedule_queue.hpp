@@ -15,6 +15,7 @@ class ScheduleQueue final : public Queue {
  public:
   ScheduleQueue(QueueId id, QueueSettings settings, Ledger& ledger);
 
+  [[nodiscard]] proto::QueueSample sample(Instant now) const override;
   [[nodiscard]] Refusal objection(const proto::Join& join) const override;
   void enter(Ticket& ticket, const proto::Join& join) override;
   void leave(const Ticket& ticket) override;

@@ -15,6 +15,7 @@ class ShareQueue final : public Queue {
   ShareQueue(QueueId id, QueueSettings settings, Ledger& ledger);
 
   [[nodiscard]] Census census() const override;
+  [[nodiscard]] proto::QueueSample sample(Instant now) const override;
   [[nodiscard]] Refusal objection(const proto::Join& join) const override;
   void enter(Ticket& ticket, const proto::Join& join) override;
   void leave(const Ticket& ticket) override;

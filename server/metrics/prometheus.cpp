@@ -124,6 +124,8 @@ void add_queue(Page& page, const QueueId& id, const QueueScore& score) {
 std::string to_prometheus(const Scoreboard& scoreboard) {
   Page page;
   page.gauge("bide_connections", scoreboard.connections, "WebSocket connections that are open.");
+  page.counter("bide_connections_refused_total", scoreboard.connections_refused,
+               "WebSockets that a limit on connections kept out.");
   page.about({{"version", std::string{version()}}});
   page.gauge("bide_build_info", 1, "The release that is running.");
 

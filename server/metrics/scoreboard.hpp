@@ -57,6 +57,7 @@ struct Scoreboard {
 
   Instant time;
   std::uint64_t connections = 0;
+  std::uint64_t connections_refused = 0;
   std::map<QueueId, QueueScore> queues;
   std::array<std::uint64_t, names(proto::ErrorCode{}).size()> errors{};
 };

@@ -6,6 +6,7 @@
 #include "bide/metrics/prometheus.hpp"
 #include "bide/proto/codec.hpp"
 #include "bide/proto/names.hpp"
+#include "bide/web/pages.hpp"
 
 namespace bide::net {
 namespace {
@@ -19,7 +20,7 @@ std::string index(Port port) {
       "This is bide, a matchmaker.\n\n{}{}"
       "/healthz   whether the server is alive\n"
       "/readyz    whether it takes new players\n",
-      port.protocol ? "/v1/ws     the WebSocket protocol\n" : "",
+      port.protocol ? "/          the dashboard\n/v1/ws     the WebSocket protocol\n" : "",
       port.metrics ? "/v1/stats  each queue's figures, as JSON\n"
                      "/metrics   the same and more, for Prometheus\n"
                    : "");
@@ -41,20 +42,37 @@ Page try_later(unsigned status, std::string body) {
           .headers = {{"Retry-After", fmt::format("{}", to_seconds(Limits::retry_hint))}}};
 }
 
+// Such as the dashboard. Anyone can point a name of their own at this server, so it is no guest.
+bool is_own_page(const Visit& visit) {
+  return visit.origin == "http://" + visit.host || visit.origin == "https://" + visit.host;
+}
+
+Page dashboard_page(const web::File& file) {
+  return {.body = std::string{file.content},
+          .content_type = file.type,
+          .headers = {{"Content-Security-Policy",
+                       "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; "
+                       "connect-src 'self'; base-uri 'none'; form-action 'none'; "
+                       "frame-ancestors 'none'; require-trusted-types-for 'script'"},
+                      {"Referrer-Policy", "no-referrer"}}};
+}
+
 Answer admit(const Visit& visit, const Gate& gate, Service& service) {
   if (!service.ready) return try_later(503, "The server is shutting down.\n");
-  if (!gate.allows_origin(visit.origin)) {
+  const bool is_listed = gate.allows_origin(visit.origin);
+  if (!is_listed && !is_own_page(visit)) {
     return Page{403, "Pages of this origin may not connect. It is not in auth.origins.\n"};
   }
   const std::string address = service.proxies.client(visit.peer, visit.forwarded_for);
   auto place = service.websockets.take(address);
   if (const auto* full = std::get_if<Quota::Full>(&place)) {
+    ++service.connections_refused;
     return *full == Quota::Full::in_all
                ? try_later(503, "The server is at limits.connections.\n")
                : try_later(429, "Your address is at limits.connections_per_address.\n");
   }
   const std::string_view token = bearer_token(visit.authorization);
-  auto verdict = token.empty() ? gate.guest() : gate.check(token);
+  auto verdict = token.empty() ? (is_listed ? gate.guest() : Pass{}) : gate.check(token);
   if (const auto* error = std::get_if<proto::Error>(&verdict)) {
     return unauthorised(fmt::format("{}: {}\n", proto::name_of(error->code), error->message));
   }
@@ -82,6 +100,9 @@ std::optional<Answer> answer_at_once(const Visit& visit, Port port, Service& ser
   if (visit.path == "/readyz") {
     return service.ready ? Page{200, "ready\n"} : Page{503, "shutting down\n"};
   }
+  if (const auto file = port.protocol ? web::dashboard_file(visit.path) : std::nullopt) {
+    return dashboard_page(*file);
+  }
   if (visit.path == "/") return Page{200, index(port)};
   return Page{404, "There is nothing at this path. " + index(port)};
 }
@@ -98,7 +119,8 @@ Page page_of(std::string_view path, const metrics::Scoreboard& scores) {
 
 boost::asio::awaitable<Answer> answer(Visit visit, Port port, IoThread& thread) {
   if (auto known = answer_at_once(visit, port, thread.service())) co_return *std::move(known);
-  const metrics::Scoreboard scores = co_await thread.lobby().scoreboard();
+  metrics::Scoreboard scores = co_await thread.lobby().scoreboard();
+  scores.connections_refused = thread.service().connections_refused;
   co_return page_of(visit.path, scores);
 }
 

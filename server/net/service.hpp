@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <cstdint>
 #include <memory>
 #include <mutex>
 #include <utility>
@@ -31,6 +32,7 @@ class Service {
   const Limits limits;
   const Proxies proxies;
   std::atomic<bool> ready = true;
+  std::atomic<std::uint64_t> connections_refused = 0;
 
   Quota websockets{limits.connections, limits.connections_per_address};
   // A few more sockets than that are let in, to be told why not or to ask after our health.

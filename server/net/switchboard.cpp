@@ -1,6 +1,5 @@
 #include "bide/net/switchboard.hpp"
 
-#include <chrono>
 #include <utility>
 
 #include "bide/base/check.hpp"
@@ -11,14 +10,16 @@ namespace {
 
 using proto::Error;
 using proto::ErrorCode;
-using proto::Topic;
 
-Instant next_whole_second(Instant now) {
-  return std::chrono::floor<std::chrono::seconds>(now) + std::chrono::seconds{1};
-}
-
-bool follows(const QueueId& filter, const QueueId& queue) {
-  return filter.empty() || filter == queue;
+std::vector<std::string> names_of(lobby::Roles roles) {
+  std::vector<std::string> names;
+  for (const auto& [has, name] : {std::pair{roles.player, "player"},
+                                  {roles.server, "server"},
+                                  {roles.backend, "backend"},
+                                  {roles.admin, "admin"}}) {
+    if (has) names.emplace_back(name);
+  }
+  return names;
 }
 
 Error shutting_down() {
@@ -101,17 +102,11 @@ void Switchboard::ask(Instant now, Line& line, Asked asked) {
 void Switchboard::advance(Instant now) {
   lobby_.advance(now);
   route_notices();
-  if (metrics_subscribers_.empty() || now < next_metrics_) return;
-  next_metrics_ = next_whole_second(now);
-  const metrics::Scoreboard& scores = scoreboard(now);
-  for (const auto& [id, queue] : metrics_subscribers_) {
-    send({id, scores.summary(queue), {.topic = Topic::metrics}});
-  }
+  subscriptions_.publish_due(now, lobby_, [&]() -> const auto& { return scoreboard(now); });
 }
 
 std::optional<Instant> Switchboard::next_wake() {
-  return metrics_subscribers_.empty() ? lobby_.next_wake()
-                                      : sooner(lobby_.next_wake(), next_metrics_);
+  return sooner(lobby_.next_wake(), subscriptions_.next_due());
 }
 
 void Switchboard::shut_down(Instant now, bool tickets_survive) {
@@ -143,7 +138,7 @@ void Switchboard::identify(Instant now, Line& line, Pass pass, std::string resum
   lobby::Caller caller = caller_for(pass, resume_key);
   // With no grace, or one connection could keep the tickets of any number of guests.
   if (caller.owner != line.caller.owner) release_tickets(now, line, false);
-  if (!caller.roles.may_watch()) unsubscribe(line.id);
+  if (!caller.roles.may_watch()) subscriptions_.remove(line.id);
   Line* const before = std::exchange(by_owner_[caller.owner], &line);
   line.pass = std::move(pass);
   line.caller = std::move(caller);
@@ -151,11 +146,6 @@ void Switchboard::identify(Instant now, Line& line, Pass pass, std::string resum
   if (before != nullptr && before != &line) {
     hang_up(now, *before, {ErrorCode::replaced, "another connection has taken this one's place"});
   }
-}
-
-void Switchboard::unsubscribe(ConnectionId id) {
-  decision_subscribers_.erase(id);
-  metrics_subscribers_.erase(id);
 }
 
 void Switchboard::resume(Instant now, const Line& line) {
@@ -183,7 +173,7 @@ bool Switchboard::deserves_grace(Instant now, const Line& line) {
 
 void Switchboard::close(Instant now, Line& line) {
   const ConnectionId id = line.id;
-  unsubscribe(id);
+  subscriptions_.remove(id);
   release_tickets(now, line, true);
   lines_.erase(id);
 }
@@ -202,9 +192,13 @@ void Switchboard::handle(const Call& call, proto::Hello hello) {
   if (hello.resume.empty()) hello.resume = line.resume_key;
   identify(call.now, line, call.pass.value_or(line.pass), std::move(hello.resume));
   line.knows_key = true;
-  reply(call,
-        proto::Welcome{line.caller.player, line.resume_key, lobby_.status(line.caller.owner)});
+  reply(call, proto::Welcome{line.caller.player, line.resume_key, lobby_.status(line.caller.owner),
+                             names_of(line.caller.roles)});
   resume(call.now, line);
+}
+
+void Switchboard::handle(const Call& call, proto::Ping /*ping*/) {
+  reply(call, proto::Pong{call.now});
 }
 
 void Switchboard::handle(const Call& call, proto::Subscribe subscribe) {
@@ -216,12 +210,7 @@ void Switchboard::handle(const Call& call, proto::Subscribe subscribe) {
     reply(call, *std::move(error));
     return;
   }
-  if (metrics_subscribers_.empty()) next_metrics_ = next_whole_second(call.now);
-  unsubscribe(call.line.id);
-  for (const Topic topic : subscribe.topics) {
-    auto& subscribers = topic == Topic::decisions ? decision_subscribers_ : metrics_subscribers_;
-    subscribers.emplace(call.line.id, subscribe.queue);
-  }
+  subscriptions_.replace(call.now, call.line.id, subscribe);
   reply(call, proto::Subscribed{std::move(subscribe.topics), std::move(subscribe.queue)});
 }
 
@@ -235,10 +224,7 @@ void Switchboard::route_notices(const Call* call) {
     scoreboard_.add(notice);
     if (notice.is_decision()) {
       if (const auto* matched = std::get_if<proto::Matched>(&notice.message)) remember(*matched);
-      const QueueId& queue = proto::subject_of(notice.message)->queue;
-      for (const auto& [id, filter] : decision_subscribers_) {
-        if (follows(filter, queue)) send({id, notice.message, {.topic = Topic::decisions}});
-      }
+      subscriptions_.publish(notice.message);
     }
     if (notice.is_reply) {
       if (call == nullptr) broken("a reply has a request");

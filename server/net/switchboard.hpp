@@ -9,6 +9,7 @@
 
 #include "bide/lobby/lobby.hpp"
 #include "bide/metrics/scoreboard.hpp"
+#include "bide/net/subscriptions.hpp"
 #include "bide/net/traffic.hpp"
 #include "bide/net/vacated.hpp"
 
@@ -70,13 +71,13 @@ class Switchboard {
   void resume(Instant now, const Line& line);
   void release_tickets(Instant now, Line& line, bool with_grace);
   bool deserves_grace(Instant now, const Line& line);
-  void unsubscribe(ConnectionId id);
   void close(Instant now, Line& line);
   void hang_up(Instant now, Line& line, proto::Error error,
                const std::optional<proto::Ref>& answers = {});
 
   void ask(Instant now, Line& line, Asked asked);
   void handle(const Call& call, proto::Hello hello);
+  void handle(const Call& call, proto::Ping ping);
   void handle(const Call& call, proto::Subscribe subscribe);
   void handle(const Call& call, lobby::Command command);
 
@@ -96,12 +97,9 @@ class Switchboard {
 
   std::map<ConnectionId, Line> lines_;
   std::unordered_map<lobby::OwnerId, Line*> by_owner_;
-  // Each subscriber, and the one queue it follows if it named one.
-  std::map<ConnectionId, QueueId> decision_subscribers_;
-  std::map<ConnectionId, QueueId> metrics_subscribers_;
-  Instant next_metrics_;
 
   std::vector<Delivery> deliveries_;
+  Subscriptions subscriptions_{deliveries_};
 };
 
 }  // namespace bide::net

@@ -207,6 +207,13 @@ test("bide token and bide-client work together", async (t) => {
   assert.match((await run(program("bide-client"), args)).stderr, /token_expired/);
 });
 
+test("the server's own page needs no place on the list, and is then no guest", async (t) => {
+  const server =
+    await serve(t, withSecret("auth.anonymous = true\nauth.origins = ['https://a.test']"));
+  const page = await server.connect({ origin: `http://${server.address}` });
+  assert.equal((await page.join({ rating: 1 }, "error")).code, "unauthenticated");
+});
+
 test("origins are held to the list, and --dev to this machine", async (t) => {
   const listed = await serve(t, withSecret("auth.origins = ['https://Play.example.com:443/']"));
   await listed.connect();

@@ -4,6 +4,7 @@ import assert from "node:assert/strict";
 import { execFile, spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { createInterface } from "node:readline";
@@ -52,8 +53,16 @@ export function run(file, args, { input, env } = {}) {
   });
 }
 
-export async function until(condition) {
-  for (const deadline = Date.now() + patienceMs; !(await condition()); await sleep(10)) {
+export async function freePort() {
+  const listener = createServer().listen(0, "127.0.0.1");
+  await once(listener, "listening");
+  const { port } = listener.address();
+  await once(listener.close(), "close");
+  return port;
+}
+
+export async function until(condition, withinMs = patienceMs) {
+  for (const deadline = Date.now() + withinMs; !(await condition()); await sleep(10)) {
     assert.ok(Date.now() < deadline, `never happened: ${condition}`);
   }
 }

@@ -35,6 +35,7 @@ test("an address has its limit, and only a trusted proxy may name the address", 
   const direct = await serve(t, anonymous(limit));
   await from(direct, "192.0.2.1");
   await assert.rejects(from(direct, "192.0.2.2"), /429/);
+  assert.equal(await direct.metric("bide_connections_refused_total"), 1);
 
   const proxied = await serve(t, anonymous(`${limit}\nserver.trusted_proxies = ["127.0.0.0/8"]`));
   for (const hops of ["192.0.2.1", "192.0.2.2"]) await from(proxied, hops);

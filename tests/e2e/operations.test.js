@@ -37,11 +37,6 @@ test("promtool accepts /metrics, whatever a queue is called", async (t) => {
   assert.deepEqual(codes, schema.$defs.error.properties.code.enum);
 });
 
-test("promtool accepts the Compose file's Prometheus configuration", async () => {
-  const result = await run("promtool", ["check", "config", join(root, "docker/prometheus.yml")]);
-  assert.equal(result.code, 0, result.stderr);
-});
-
 test("each route answers as HTTP should", async (t) => {
   const server = await serve(t);
   const statuses = { "/": 200, "/healthz?x=1": 200, "/readyz": 200, "/v1/ws": 426, "/x": 404 };

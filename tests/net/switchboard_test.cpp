@@ -53,6 +53,35 @@ TEST_F(Lines, OnlyTheDirectReplyCarriesTheRef) {
                                        Is("status", R"("ref":2)", "matched")));
 }
 
+TEST_F(Lines, APingIsAnsweredWithTheTime) {
+  open(1);
+  send(1, R"({"type":"ping","ref":7})");
+  EXPECT_THAT(heard_by(1), ElementsAre(R"({"type":"pong","ref":7,"time":0.1})"));
+}
+
+TEST_F(Lines, ASampleIsNoLargerForACrowd) {
+  open(1);
+  open(2);
+  send(2, R"({"type":"subscribe","topics":["samples"],"queue":"duel"})");
+  const auto enter = [&](int player, int rating) {
+    send(1, R"({"type":"join","queue":"duel","player":)" + std::to_string(player) +
+                R"(,"rating":)" + std::to_string(rating) + "}");
+  };
+  for (int player = 0; player < 100; ++player) enter(player, 0);
+  board.advance(now += 1ms);
+  for (int player = 100; player < 3000; ++player) enter(player, player * 100'000);
+  board.advance(Instant{250ms});
+
+  const auto& sample = std::get<proto::Sample>(board.deliveries().back().message);
+  ASSERT_EQ(sample.queues.size(), 1);
+  const auto& [tickets, servers, decisions] = sample.queues.at(QueueId{"duel"});
+  EXPECT_EQ(decisions.size(), Limits::sampled_decisions);
+  EXPECT_LE(tickets.size(), Limits::sampled);
+  ASSERT_GE(tickets.size(), Limits::sampled / 4);
+  EXPECT_LT(tickets.front().skill.rating, 300 * 100'000);
+  EXPECT_GT(tickets.back().skill.rating, 2800 * 100'000);
+}
+
 TEST_F(Lines, ASubscriberHearsEachDecisionOfItsQueueOnce) {
   for (const int line : {1, 2, 3, 4}) open(line);
   send(3, R"({"type":"subscribe","topics":["decisions","decisions"]})");

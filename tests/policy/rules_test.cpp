@@ -5,6 +5,7 @@
 #include "bide/policy/match/adaptive.hpp"
 #include "bide/policy/match/greedy.hpp"
 #include "bide/policy/match/mpmd.hpp"
+#include "bide/policy/match/policies.hpp"
 #include "bide/policy/match/window.hpp"
 
 namespace bide::policy {
@@ -13,6 +14,17 @@ namespace {
 using namespace std::chrono_literals;
 
 Waiter at(Duration time, double reach = 0) { return {.arrived = Instant{time}, .reach = reach}; }
+
+TEST(WidestMatch, GrowsAsEachRuleSays) {
+  EXPECT_EQ(widest_match({.policy = "adaptive"}, 1, 100, 0s), 100);
+  EXPECT_EQ(widest_match({.policy = "adaptive"}, 1, 100, 10s), 110);
+  EXPECT_EQ(widest_match({.policy = "greedy"}, 1, 0, 3s), 30);
+  EXPECT_EQ(widest_match({.policy = "mpmd"}, 1, 0, 3s), 15);
+  EXPECT_EQ(widest_match({.policy = "window"}, 1, 0, 3s), 80);
+  EXPECT_EQ(widest_match({.policy = "window", .max_gap = 60}, 1, 0, 3s), 60);
+  // At 0, 15, 30 and 45 they are 60 from their median, which is what their waits have cost.
+  EXPECT_EQ(widest_match({.policy = "greedy", .format = {{2, 2}}}, 1, 0, 3s), 45);
+}
 
 TEST(Adaptive, PairsAtOnceWithinReachAndIsSlowJustBeyondIt) {
   EXPECT_EQ(Adaptive{5}.due(at(0s, 100), at(0s, 100), 100), Instant{0s});

@@ -181,6 +181,17 @@ std::string say(const proto::Welcome& welcome) {
   return line(proto::Welcome::type, welcome.player.str());
 }
 
+std::string say(const proto::Pong& /*pong*/) { return line(proto::Pong::type, ""); }
+
+std::string say(const proto::Sample& sample) {
+  std::string lines;
+  for (const auto& [queue, part] : sample.queues) {
+    lines += line(proto::Sample::type, fmt::format("{}: {} tickets, {} servers", queue.str(),
+                                                   part.tickets.size(), part.servers.size()));
+  }
+  return lines;
+}
+
 std::string say(const proto::Status& status) {
   return line(proto::Status::type, fmt::format("{} tickets", status.tickets.size()));
 }

@@ -34,6 +34,7 @@ class MatchQueue final : public Queue {
 
   MatchQueue(QueueId id, QueueSettings settings, const Surroundings& around);
 
+  [[nodiscard]] proto::QueueSample sample(Instant now) const override;
   [[nodiscard]] Refusal objection(const proto::Join& join) const override;
   void enter(Ticket& ticket, const proto::Join& join) override;
   void leave(const Ticket& ticket) override;

@@ -1,8 +1,12 @@
 #include "bide/policy/match/policies.hpp"
 
+#include <algorithm>
 #include <array>
+#include <cmath>
+#include <numeric>
 #include <string_view>
 
+#include "bide/base/limits.hpp"
 #include "bide/policy/match/adaptive.hpp"
 #include "bide/policy/match/greedy.hpp"
 #include "bide/policy/match/groups/group_matcher.hpp"
@@ -54,6 +58,17 @@ HardRules hard_rules(Given p) {
   return rules;
 }
 
+// The greatest number from 0 to `most` of which it holds, to a thousandth of a point.
+double greatest(double most, const auto& holds) {
+  if (holds(most)) return most;
+  double least = 0;
+  while (most - least > 1e-4) {
+    const double middle = std::midpoint(least, most);
+    (holds(middle) ? least : most) = middle;
+  }
+  return std::round(least * 1000) / 1000;
+}
+
 }  // namespace
 
 std::vector<std::string> match_policy_names() { return names_in(policies); }
@@ -76,6 +91,25 @@ std::unique_ptr<MatchPolicy> make_match_policy(const MatchParameters& parameters
   if (row.for_groups == nullptr) broken("the configured policy makes groups");
   return std::make_unique<GroupMatcher>(row.for_groups(parameters), parameters.format,
                                         hard_rules(parameters), dimensions);
+}
+
+double widest_match(const MatchParameters& parameters, std::size_t dimensions, double reach,
+                    Duration waited) {
+  const Row& row = row_named(policies, parameters.policy);
+  const double most = std::min(parameters.max_gap.value_or(Limits::coordinate), Limits::coordinate);
+  if (parameters.format.is_duel()) {
+    const Waiter twin{.reach = reach};
+    return greatest(most, [&, rule = row.for_pairs(parameters)](double width) {
+      return rule->due(twin, twin, width) <= Instant{waited};
+    });
+  }
+  const std::size_t players = parameters.format.full.players();
+  const auto count = static_cast<double>(players);
+  const double distance_per_width = std::floor(count * count / 4) / (count - 1);
+  return greatest(most, [&, rule = row.for_groups(parameters)](double width) {
+    return rule->due({players, dimensions, distance_per_width * width, width, count * reach}) <=
+           Instant{waited};
+  });
 }
 
 std::unique_ptr<MatchPolicy> make_backfill_policy(const MatchParameters& parameters,

@@ -41,6 +41,12 @@ bool makes_groups(const MatchParameters& parameters);
 std::unique_ptr<MatchPolicy> make_match_policy(const MatchParameters& parameters,
                                                std::size_t dimensions);
 
+// How far apart the ends of an evenly spread match could be for the policy to make it now, if all
+// its players had this reach and this wait. It is for showing a policy at work, and decides
+// nothing.
+double widest_match(const MatchParameters& parameters, std::size_t dimensions, double reach,
+                    Duration waited);
+
 // Pairs running games with parties for their empty seats. The older may be either.
 std::unique_ptr<MatchPolicy> make_backfill_policy(const MatchParameters& parameters,
                                                   std::size_t dimensions);

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "bide/proto/events.hpp"
+
+// A look at the queues whose size does not depend on theirs.
+namespace bide::proto {
+
+enum class TicketState : std::uint8_t { unknown, waiting, proposed, away };
+
+constexpr auto names(TicketState /*tag*/) {
+  return std::to_array<std::string_view>({"unknown", "waiting", "proposed", "away"});
+}
+
+struct SampledTicket {
+  TicketId ticket;
+  PlayerId player;
+  TicketState state{};
+  Duration waited{};
+  // In a match queue. A party's rating is its members' mean.
+  Skill skill;
+  std::uint64_t players = 0;
+  std::optional<double> reach;
+  std::vector<ServerId> servers;  // In an assign queue.
+  // In a share queue.
+  NodeId node;
+  std::optional<double> level;
+};
+
+enum class ServerState : std::uint8_t { unknown, free, held, running, away };
+
+constexpr auto names(ServerState /*tag*/) {
+  return std::to_array<std::string_view>({"unknown", "free", "held", "running", "away"});
+}
+
+struct SampledServer {
+  ServerId server;
+  ServerState state{};
+  TicketId ticket;
+  PlayerId player;
+};
+
+struct QueueSample {
+  std::vector<SampledTicket> tickets;
+  std::vector<SampledServer> servers;
+  std::vector<Event> decisions;  // The latest few since the sample before.
+};
+
+struct Sample {
+  static constexpr std::string_view type = "sample";
+  Instant time;
+  std::map<QueueId, QueueSample> queues;
+};
+
+}  // namespace bide::proto

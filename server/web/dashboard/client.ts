@@ -1,0 +1,8 @@
+// The dashboard is a client like any other.
+import { connect, type Client } from "../../../client/js/src/index.js";
+
+export * from "../../../client/js/src/index.js";
+
+// The address is relative, so a proxy may serve bide under any prefix.
+export const connectHere = (token?: string): Promise<Client> =>
+  connect(new URL("v1/ws", location.href), { token });
