@@ -31,16 +31,4 @@ add_subdirectory(fuzz)
 add_subdirectory(sim)
 bide_tests(sim bide_sim)
 
-file(GLOB benchmarks CONFIGURE_DEPENDS bench/*_bench.cpp)
-add_executable(bide-bench ${benchmarks})
-target_link_libraries(bide-bench PRIVATE bide::lab bide_options benchmark::benchmark_main)
-
-add_executable(bide-fleet-study bench/fleet_study.cpp)
-target_link_libraries(bide-fleet-study PRIVATE bide::lab bide_options fmt::fmt)
-
-add_executable(bide-match-study bench/match_study.cpp)
-target_link_libraries(bide-match-study PRIVATE bide::lab bide_options fmt::fmt)
-target_include_directories(bide-match-study PRIVATE .)
-
-add_executable(bide-team-study bench/team_study.cpp)
-target_link_libraries(bide-team-study PRIVATE bide::lab bide_options fmt::fmt)
+add_subdirectory(bench)

@@ -6,7 +6,6 @@
 #include "bide/base/random.hpp"
 #include "bide/lobby/lobby.hpp"
 
-// Read each row against the one above it: the time should grow far less than the pool does.
 namespace bide::lobby {
 namespace {
 
@@ -20,8 +19,8 @@ proto::Join join(std::size_t number, std::vector<double> position) {
 
 // A match queue, and a stream of players for it whose tickets are numbered from 1.
 struct Duel {
-  Duel(const char* policy, std::size_t axes)
-      : lobby({{duel, {MatchSettings{{.policy = policy}}}}}, {.remembered_tickets = 1}),
+  Duel(const char* policy, std::size_t axes, std::size_t team_size = 1)
+      : lobby({{duel, {MatchSettings{{.policy = policy, .format = {{2, team_size}}}}}}}, {.remembered_tickets = 1}),
         dimensions(axes) {}
 
   void arrive(Duration after, double (*draw)(Random&)) {
@@ -39,8 +38,8 @@ struct Duel {
 };
 
 // One ticket from join to match, among so many arrivals a second.
-void steady(benchmark::State& state, const char* policy, std::size_t dimensions) {
-  Duel queue{policy, dimensions};
+void steady(benchmark::State& state, const char* policy, std::size_t dimensions, std::size_t team_size = 1) {
+  Duel queue{policy, dimensions, team_size};
   const auto arrive = [&] {
     queue.arrive(from_seconds(queue.random.exponential(static_cast<double>(state.range()))),
                  [](Random& random) { return random.normal(1500, 200); });
@@ -50,8 +49,8 @@ void steady(benchmark::State& state, const char* policy, std::size_t dimensions)
 }
 
 // One join and its cancel, while the pool stands at a given size.
-void join_and_cancel(benchmark::State& state, const char* policy, std::size_t dimensions) {
-  Duel queue{policy, dimensions};
+void join_and_cancel(benchmark::State& state, const char* policy, std::size_t dimensions, std::size_t team_size = 1) {
+  Duel queue{policy, dimensions, team_size};
   const auto anywhere = [](Random& random) { return random.uniform() * 1e9; };
   while (queue.number < static_cast<std::size_t>(state.range())) {
     queue.arrive(Duration{1}, anywhere);
@@ -152,20 +151,22 @@ void share(benchmark::State& state) {
 }
 
 void request_counts(benchmark::internal::Benchmark* row) {
-  row->Arg(1000)->Arg(10'000)->Iterations(5000)->Unit(benchmark::kMicrosecond);
+  row->Arg(1000)->Arg(10'000)->Iterations(5000);
 }
 
 void rates(benchmark::internal::Benchmark* row) {
-  row->RangeMultiplier(100)->Range(1, 10'000)->Unit(benchmark::kMicrosecond);
+  row->RangeMultiplier(100)->Range(1, 10'000)->Iterations(20'000);
 }
 
 void pool_sizes(benchmark::internal::Benchmark* row) {
-  row->RangeMultiplier(10)->Range(1000, 100'000)->Unit(benchmark::kMicrosecond);
+  row->RangeMultiplier(10)->Range(1000, 100'000)->Iterations(20'000);
 }
 
 BENCHMARK_CAPTURE(steady, adaptive, "adaptive", 1)->Apply(rates);
 BENCHMARK_CAPTURE(steady, adaptive_2d, "adaptive", 2)->Apply(rates);
 BENCHMARK_CAPTURE(steady, adaptive_8d, "adaptive", 8)->Apply(rates);
+BENCHMARK_CAPTURE(steady, adaptive_5v5, "adaptive", 1, 5)->Apply(rates);
+BENCHMARK_CAPTURE(join_and_cancel, greedy_5v5, "greedy", 1, 5)->Apply(pool_sizes);
 BENCHMARK_CAPTURE(join_and_cancel, adaptive, "adaptive", 1)->Apply(pool_sizes);
 BENCHMARK_CAPTURE(join_and_cancel, greedy, "greedy", 1)->Apply(pool_sizes);
 BENCHMARK_CAPTURE(join_and_cancel, mpmd, "mpmd", 1)->Apply(pool_sizes);

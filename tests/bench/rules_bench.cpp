@@ -62,7 +62,7 @@ void incompatible(benchmark::State& state, Keep keep_apart, std::size_t team_siz
 }
 
 void crowds(benchmark::internal::Benchmark* row) {
-  row->Arg(1000)->Arg(100'000)->Iterations(30'000)->Unit(benchmark::kMicrosecond);
+  row->Arg(1000)->Arg(100'000)->Iterations(30'000);
 }
 
 BENCHMARK_CAPTURE(incompatible, attribute_1v1, by_attribute, 1)->Apply(crowds);

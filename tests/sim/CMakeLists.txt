@@ -5,6 +5,10 @@ target_link_libraries(bide_sim PUBLIC bide::net fmt::fmt PRIVATE bide_options)
 add_executable(bide-simulate simulate.cpp)
 target_link_libraries(bide-simulate PRIVATE bide_sim bide_options)
 
-add_executable(bide-kill-rounds kill_rounds.cpp server_process.cpp)
-target_link_libraries(bide-kill-rounds PRIVATE bide_sim bide::client bide_options)
+add_library(bide_server_process STATIC server_process.cpp)
+target_include_directories(bide_server_process PUBLIC ..)
+target_link_libraries(bide_server_process PRIVATE bide::base bide_options)
+
+add_executable(bide-kill-rounds kill_rounds.cpp)
+target_link_libraries(bide-kill-rounds PRIVATE bide_sim bide_server_process bide::client bide_options)
 add_test(NAME kill-rounds COMMAND bide-kill-rounds $<TARGET_FILE:bide> 8)

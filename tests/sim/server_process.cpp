@@ -1,7 +1,9 @@
 #include "sim/server_process.hpp"
 
-#include <chrono>
+#include <algorithm>
 #include <csignal>
+#include <ctime>
+#include <fstream>
 #include <stdexcept>
 #include <thread>
 
@@ -16,16 +18,22 @@
 namespace bide::sim {
 
 ServerProcess::ServerProcess(const std::string& program, const std::filesystem::path& folder)
+    : ServerProcess({program, "serve", "--dev", "--listen", "127.0.0.1:0", "--config", "bide.toml",
+                     "--data-dir", "."},
+                    folder) {}
+
+ServerProcess::ServerProcess(std::vector<std::string> command, const std::filesystem::path& folder)
     : log_(folder / "log") {
-  const std::string config = folder / "bide.toml";
+  command.front() = std::filesystem::absolute(command.front());
+  std::vector<char*> arguments(command.size() + 1);
+  std::ranges::transform(command, arguments.begin(), [](std::string& word) { return word.data(); });
   const int log = ::open(log_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
   id_ = ::fork();
   check(log >= 0 && id_ >= 0, "a server can be started");
   if (id_ == 0) {
     ::prctl(PR_SET_PDEATHSIG, SIGKILL);
     ::dup2(log, STDERR_FILENO);
-    ::execl(program.c_str(), "bide", "serve", "--dev", "--listen", "127.0.0.1:0", "--config",
-            config.c_str(), "--data-dir", folder.c_str(), nullptr);
+    if (::chdir(folder.c_str()) == 0) ::execv(arguments.front(), arguments.data());
     ::_exit(127);
   }
   ::close(log);
@@ -38,6 +46,21 @@ ServerProcess::~ServerProcess() {
 
 void ServerProcess::kill() const { ::kill(id_, SIGKILL); }
 
+std::chrono::nanoseconds ServerProcess::cpu_time() const {
+  clockid_t clock{};
+  timespec time{};
+  check(::clock_getcpuclockid(id_, &clock) == 0 && ::clock_gettime(clock, &time) == 0,
+        "the server's CPU time can be read");
+  return std::chrono::seconds{time.tv_sec} + std::chrono::nanoseconds{time.tv_nsec};
+}
+
+std::size_t ServerProcess::resident_bytes() const {
+  std::size_t mapped = 0;
+  std::size_t resident = 0;
+  std::ifstream{"/proc/" + std::to_string(id_) + "/statm"} >> mapped >> resident;
+  return resident * ::sysconf(_SC_PAGESIZE);
+}
+
 // It stays unreaped, so that its id is nobody else's.
 bool ServerProcess::has_ended() const {
   siginfo_t info{};
@@ -48,7 +71,7 @@ std::string ServerProcess::url() const {
   using namespace std::chrono_literals;
   for (auto waited = 0ms; waited < 2min && !has_ended(); waited += 5ms) {
     const std::string log = read_text_file(log_);
-    const std::size_t from = log.find("ws://");
+    const std::size_t from = std::min(log.find("ws://"), log.find("wss://"));
     const std::size_t until = log.find(',', from);
     if (until != std::string::npos) return log.substr(from, until - from);
     std::this_thread::sleep_for(5ms);

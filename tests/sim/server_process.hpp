@@ -1,16 +1,20 @@
 #pragma once
 
+#include <chrono>
+#include <cstddef>
 #include <filesystem>
 #include <string>
+#include <vector>
 
 #include <sys/types.h>
 
 namespace bide::sim {
 
-// `bide serve --dev` on a free loopback port, with bide.toml, the journal and its log in `folder`.
-// It is killed with this object, or with this process.
+// A server that runs in `folder` and logs there. It is killed with this object, or this process.
 class ServerProcess {
  public:
+  ServerProcess(std::vector<std::string> command, const std::filesystem::path& folder);
+  // `bide serve --dev` on a free loopback port, with the folder's bide.toml and journal.
   ServerProcess(const std::string& program, const std::filesystem::path& folder);
   ServerProcess(const ServerProcess&) = delete;
   ServerProcess& operator=(const ServerProcess&) = delete;
@@ -20,6 +24,9 @@ class ServerProcess {
   [[nodiscard]] std::string url() const;
   // SIGKILL, from any thread.
   void kill() const;
+
+  [[nodiscard]] std::chrono::nanoseconds cpu_time() const;
+  [[nodiscard]] std::size_t resident_bytes() const;
 
  private:
   [[nodiscard]] bool has_ended() const;

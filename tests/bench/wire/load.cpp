@@ -1,0 +1,88 @@
+#include "bench/wire/load.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <stdexcept>
+
+#include <fmt/core.h>
+
+namespace bide::bench {
+namespace {
+
+using Milliseconds = std::chrono::duration<double, std::milli>;
+
+double p99(std::vector<double>& values) {
+  if (values.empty()) return 0;
+  const auto nth = values.begin() + (std::ssize(values) * 99 / 100);
+  std::ranges::nth_element(values, nth);
+  return *nth;
+}
+
+Seconds age_of(std::string_view event) {
+  constexpr std::string_view key = R"("time":)";
+  double time = 0;
+  std::from_chars(event.begin() + event.find(key) + key.size(), event.end(), time);
+  return std::chrono::system_clock::now().time_since_epoch() - Seconds{time};
+}
+
+}  // namespace
+
+Load::Load(const sim::ServerProcess& server, std::size_t connections)
+    : server_(server),
+      sockets_(server.url(), connections),
+      is_backend_(connections == 1),
+      unanswered_(connections) {
+  for (std::size_t player = 0; player < players; ++player) idle_.push_back(player % connections);
+}
+
+Load::Outcome Load::run(Seconds span, std::optional<double> rate) {
+  const Sockets::Hear on_message = std::bind_front(&Load::hear, this);
+  const auto after = [](Clock::time_point time, Seconds pause) {
+    return time + std::chrono::duration_cast<Clock::duration>(pause);
+  };
+  replies_ms_.clear();
+  lateness_ms_.clear();
+  ended_ = 0;
+
+  const Seconds cpu_before = server_.cpu_time();
+  Clock::time_point due = Clock::now();
+  const Clock::time_point end = after(due, span);
+  for (auto now = due; now < end; now = Clock::now()) {
+    while (!idle_.empty() && (!rate || due <= now)) {
+      join(rate ? due : now);
+      if (rate) due = after(due, Seconds{random_.exponential(*rate)});
+    }
+    sockets_.serve(rate && !idle_.empty() ? due : end, on_message);
+  }
+  const Seconds cpu = server_.cpu_time() - cpu_before;
+  const auto ended = static_cast<double>(ended_);
+  return {ended / span.count(), cpu.count() * 1e6 / ended, p99(replies_ms_), p99(lateness_ms_)};
+}
+
+void Load::join(Clock::time_point due) {
+  const std::size_t socket = idle_.front();
+  idle_.pop_front();
+  unanswered_[socket].push_back(due);
+  const std::string player = is_backend_ ? fmt::format(R"(,"player":"p{}")", joins_) : "";
+  sockets_.send(socket,
+                fmt::format(R"({{"type":"join","queue":"duel","ticket":"t{}","rating":{:.2f}{}}})",
+                            joins_++, random_.normal(1500, 200), player));
+}
+
+void Load::hear(std::size_t socket, std::string_view message) {
+  const bool is_echo = message.starts_with(R"({"type":"join")");
+  const bool is_match = message.starts_with(R"({"type":"matched")");
+  if (is_match) {
+    lateness_ms_.push_back(Milliseconds{age_of(message)}.count());
+  } else if (is_echo || message.starts_with(R"({"type":"queued")")) {
+    replies_ms_.push_back(Milliseconds{Clock::now() - unanswered_[socket].front()}.count());
+    unanswered_[socket].pop_front();
+  } else {
+    throw std::runtime_error("the server said " + std::string{message});
+  }
+  if (!is_echo && !is_match) return;
+  ++ended_;
+  idle_.push_back(socket);
+}
+
+}  // namespace bide::bench

@@ -1,0 +1,156 @@
+#include "bench/wire/sockets.hpp"
+
+#include <array>
+#include <cstdint>
+#include <deque>
+#include <stdexcept>
+#include <utility>
+#include <vector>
+
+#include <boost/asio/co_spawn.hpp>
+#include <boost/asio/read_until.hpp>
+#include <boost/asio/use_awaitable.hpp>
+#include <boost/asio/write.hpp>
+
+#include "bide/client/url.hpp"
+#include "bide/transport/stream.hpp"
+
+namespace bide::bench {
+namespace {
+
+namespace asio = boost::asio;
+using boost::system::error_code;
+
+enum class Opcode : std::uint8_t { text = 1, close = 8, ping = 9, pong = 10 };
+
+// Its mask is zero, which a server cannot tell from chance.
+void append_frame(std::string& bytes, Opcode opcode, std::string_view payload) {
+  const std::size_t size = payload.size();
+  bytes += static_cast<char>(0x80U | static_cast<unsigned>(opcode));
+  bytes += static_cast<char>(0x80U | std::min<std::size_t>(size, 126));
+  if (size >= 126) bytes += {static_cast<char>(size >> 8), static_cast<char>(size)};
+  bytes.append(4, '\0').append(payload);
+}
+
+// Takes it off `bytes`, if it is all there.
+std::optional<std::pair<Opcode, std::string_view>> take_frame(std::string_view& bytes) {
+  if (bytes.size() < 2) return std::nullopt;
+  const auto byte = [&](std::size_t at) { return static_cast<unsigned char>(bytes[at]); };
+  const bool is_long = byte(1) == 126;
+  const std::size_t head = is_long ? 4 : 2;
+  if (bytes.size() < head) return std::nullopt;
+  const std::size_t size = is_long ? (byte(2) << 8) + byte(3) : byte(1);
+  if (bytes.size() < head + size) return std::nullopt;
+  const std::pair frame{static_cast<Opcode>(byte(0) & 0x0fU), bytes.substr(head, size)};
+  bytes.remove_prefix(head + size);
+  return frame;
+}
+
+}  // namespace
+
+struct Sockets::Loop {
+  struct Line {
+    transport::Stream stream;
+    std::size_t number = 0;
+    std::vector<char> unread;
+    std::size_t filled = 0;
+    std::string unsent;
+    std::string sending;
+  };
+
+  asio::awaitable<void> open(client::Url url, std::size_t count) {
+    const asio::ip::tcp::endpoint server{asio::ip::make_address(url.host),
+                                         static_cast<std::uint16_t>(std::stoi(url.port))};
+    const transport::Tls tls = url.secure ? transport::unchecked_client_tls() : nullptr;
+    const std::string upgrade = "GET " + url.path + " HTTP/1.1\r\nHost: " + url.authority +
+                                "\r\nConnection: upgrade\r\nUpgrade: websocket\r\n"
+                                "Sec-WebSocket-Version: 13\r\n"
+                                "Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n\r\n";
+    while (lines.size() < count) {
+      asio::ip::tcp::socket socket{context};
+      socket.connect(server);
+      socket.set_option(asio::ip::tcp::no_delay{true});
+      Line& line = lines.emplace_back(transport::Stream{std::move(socket)}, lines.size());
+      if (tls) {
+        const error_code error = co_await line.stream.connect_tls(tls, url.host);
+        if (error) throw boost::system::system_error(error);
+      }
+      std::string answer;
+      co_await asio::async_write(line.stream, asio::buffer(upgrade), asio::use_awaitable);
+      co_await asio::async_read_until(line.stream, asio::dynamic_buffer(answer), "\r\n\r\n",
+                                      asio::use_awaitable);
+      if (!answer.starts_with("HTTP/1.1 101")) throw std::runtime_error("refused: " + answer);
+      line.unread.resize(count == 1 ? 1 << 16 : 2048);
+      read(line);
+    }
+  }
+
+  // NOLINTBEGIN(misc-no-recursion): each call comes from the event loop.
+  void read(Line& line) {
+    const auto room = asio::buffer(line.unread) + line.filled;
+    line.stream.async_read_some(room, [this, &line](error_code error, std::size_t size) {
+      if (error) throw boost::system::system_error(error);
+      std::string_view bytes{line.unread.data(), line.filled + size};
+      while (const auto frame = take_frame(bytes)) {
+        if (frame->first == Opcode::ping) send(line, Opcode::pong, frame->second);
+        if (frame->first == Opcode::text) (*hear)(line.number, frame->second);
+      }
+      line.filled = std::ranges::copy(bytes, line.unread.begin()).out - line.unread.begin();
+      read(line);
+    });
+  }
+
+  void write(Line& line) {
+    if (!line.sending.empty() || line.unsent.empty()) return;
+    std::swap(line.sending, line.unsent);
+    asio::async_write(line.stream, asio::buffer(line.sending),
+                      [this, &line](error_code error, std::size_t /*size*/) {
+                        if (error) throw boost::system::system_error(error);
+                        line.sending.clear();
+                        write(line);
+                      });
+  }
+  // NOLINTEND(misc-no-recursion)
+
+  void send(Line& line, Opcode opcode, std::string_view payload) {
+    if (line.unsent.empty()) to_write.push_back(&line);
+    append_frame(line.unsent, opcode, payload);
+  }
+
+  asio::io_context context{1};
+  asio::steady_timer alarm{context};
+  std::deque<Line> lines;
+  std::vector<Line*> to_write;
+  const Hear* hear = nullptr;
+};
+
+Sockets::Sockets(const std::string& url, std::size_t count) : loop_(std::make_unique<Loop>()) {
+  bool is_open = false;
+  asio::co_spawn(loop_->context, loop_->open(client::Url::parse(url), count),
+                 [&](const std::exception_ptr& failure) {
+                   if (failure) std::rethrow_exception(failure);
+                   is_open = true;
+                 });
+  while (!is_open) loop_->context.run_one();
+}
+
+Sockets::~Sockets() = default;
+
+void Sockets::send(std::size_t socket, std::string_view message) {
+  loop_->send(loop_->lines[socket], Opcode::text, message);
+}
+
+void Sockets::serve(Clock::time_point until, const Hear& hear) {
+  loop_->hear = &hear;
+  for (Loop::Line* line : loop_->to_write) loop_->write(*line);
+  loop_->to_write.clear();
+  if (loop_->alarm.expiry() != until) {
+    loop_->alarm.expires_at(until);
+    loop_->alarm.async_wait([](error_code /*cancelled*/) {});
+  }
+  if (Clock::now() < until) loop_->context.run_one();
+  // Not for as long as there is work, or what has fallen due would wait behind it.
+  for (int handled = 0; handled < 64 && loop_->context.poll_one() > 0;) ++handled;
+}
+
+}  // namespace bide::bench

@@ -1,0 +1,180 @@
+// The rows that take a real server, on loopback, beside the echo server.
+#include <cstdlib>
+#include <filesystem>
+#include <fstream>
+#include <string>
+
+#include <fmt/core.h>
+
+#include "bench/table.hpp"
+#include "bench/wire/load.hpp"
+#include "bide/base/check.hpp"
+#include "journal/folder.hpp"
+
+namespace bide::bench {
+namespace {
+
+namespace fs = std::filesystem;
+using namespace std::chrono_literals;
+
+// The programs stand beside this one, unless BIDE_BIN has others to compare.
+std::string program(const char* name) {
+  const char* const other = std::getenv("BIDE_BIN");  // NOLINT(concurrency-mt-unsafe)
+  return (other != nullptr ? other : fs::read_symlink("/proc/self/exe").parent_path()) / name;
+}
+
+// A new server in a folder of its own, and connections to it.
+struct Rig {
+  static Rig echo(std::size_t connections) { return {{program("bide-echo")}, "", connections}; }
+
+  // Many connections are guests, and one is a backend.
+  static Rig bide(std::size_t connections, const std::string& config = "") {
+    std::vector<std::string> command{program("bide"), "serve", "--config", "bide.toml",
+                                     "--listen", "127.0.0.1:0", "--data-dir", "journal"};
+    if (connections == 1) command.emplace_back("--dev");
+    return {command, "auth.anonymous = true\n" + config, connections};
+  }
+
+  Rig(const std::vector<std::string>& command, const std::string& config, std::size_t connections)
+      : server(command, furnished(config)),
+        bytes_at_first(idle_bytes()),
+        load(server, connections) {}
+
+  Load::Outcome run(std::optional<double> rate = {}) {
+    load.run(2s, rate);
+    return load.run(8s, rate);
+  }
+
+  [[nodiscard]] fs::path furnished(const std::string& config) const {
+    std::ofstream{folder.path() / "bide.toml"} << config;
+    return folder.path();
+  }
+
+  [[nodiscard]] double idle_bytes() const {
+    std::ignore = server.url();
+    return static_cast<double>(server.resident_bytes());
+  }
+
+  journal::Folder folder;
+  sim::ServerProcess server;
+  double bytes_at_first;
+  Load load;
+};
+
+void against_echo(std::string_view what, double cpu_us, double echo, double most) {
+  row(fmt::format("CPU a ticket, {}", what), cpu_us, "us");
+  row("  in echoes", cpu_us / echo, "echoes", Target{most});
+}
+
+}  // namespace
+
+double echo_us() {
+  static const double measured = [] {
+    const Load::Outcome peak = Rig::echo(Load::players).run();
+    row("Echoes at peak, over 2,000 connections", peak.rate, "a second");
+    row("CPU an echo at peak", peak.cpu_us, "us");
+    return peak.cpu_us;
+  }();
+  return measured;
+}
+
+void measure_wire() {
+  const double echo = echo_us();
+  const Load::Outcome peak = Rig::bide(Load::players).run();
+  row("Tickets at peak, over 2,000 connections", peak.rate, "a second");
+  against_echo("at peak", peak.cpu_us, echo, 3);
+
+  // A ticket is three messages, and an echo two.
+  const Load::Outcome half = Rig::bide(Load::players).run(peak.rate / 2);
+  const Load::Outcome alike = Rig::echo(Load::players).run(1.5 * peak.rate / 2);
+  row("CPU an echo, at the message rate of half that peak", alike.cpu_us, "us");
+  against_echo("at half of peak", half.cpu_us, alike.cpu_us, 3);
+  row("p99 of an echo there", alike.reply_ms, "ms");
+  row("p99 from a join's being due to its reply", half.reply_ms, "ms");
+  row("p99 lateness of a match", half.lateness_ms, "ms", Target{alike.reply_ms + 2});
+
+  const Load::Outcome backend = Rig::bide(1).run();
+  row("Tickets at peak, over one backend connection", backend.rate, "a second");
+  against_echo("over that", backend.cpu_us, echo, 1);
+}
+
+void measure_options() {
+  const journal::Folder keys;
+  const std::string make_keys = fmt::format(
+      "cd '{}' && openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes "
+      "-subj /CN=bench -keyout key.pem -out certificate.pem 2>/dev/null", keys.path().string());
+  // NOLINTNEXTLINE(cert-env33-c,concurrency-mt-unsafe)
+  check(std::system(make_keys.c_str()) == 0, "openssl makes a certificate");
+  const std::string tls = fmt::format(
+      "tls.certificate = '{0}/certificate.pem'\ntls.key = '{0}/key.pem'", keys.path().string());
+
+  for (const auto& [name, config] : {std::pair<const char*, std::string>{"The defaults", ""},
+                                     {"TLS", tls},
+                                     {"Two I/O threads", "server.io_threads = 2"},
+                                     {"journal.fsync", "journal.fsync = true"}}) {
+    Rig rig = Rig::bide(Load::players, config);
+    row(fmt::format("{}: memory an idle connection", name),
+        (rig.idle_bytes() - rig.bytes_at_first) / Load::players, "bytes");
+    row("  CPU to open it", Seconds{rig.server.cpu_time()}.count() * 1e6 / Load::players, "us");
+    const Load::Outcome peak = rig.run();
+    row("  tickets at peak", peak.rate, "a second");
+    row("  CPU a ticket", peak.cpu_us, "us");
+  }
+}
+
+void measure_connections() {
+  constexpr std::size_t count = 15'000;
+  const auto bytes_each = [](Rig&& rig) {
+    rig.load.run(1s, 2000);
+    return (rig.idle_bytes() - rig.bytes_at_first) / count;
+  };
+  const double echo = bytes_each(Rig::echo(count));
+  const double bide = bytes_each(Rig::bide(count));
+  row("Memory an echo's idle connection, of 15,000", echo, "bytes");
+  row("Memory bide's", bide, "bytes");
+  row("  over the echo's", bide / echo, "times", Target{2});
+}
+
+// No two may meet, so all wait. The server is a whole one, with its journal.
+void measure_tickets() {
+  constexpr std::size_t count = 1'000'000;
+  const Rig rig = Rig::bide(1, "queues.duel.max_gap = 0.5");
+  Sockets backend{rig.server.url(), 1};
+  std::size_t sent = 0;
+  for (std::size_t queued = 0; queued < count;) {
+    for (; sent < std::min(queued + 1000, count); ++sent) {
+      backend.send(0, fmt::format(R"({{"type":"join","queue":"duel","ticket":"t{0}",)"
+                                  R"("player":"p{0}","rating":{1}}})",
+                                  sent, sent * 7919 % count));
+    }
+    backend.serve(Sockets::Clock::now() + 1s, [&](std::size_t /*socket*/, std::string_view reply) {
+      check(reply.starts_with(R"({"type":"queued")"), "every ticket waits");
+      ++queued;
+    });
+  }
+  row("Memory a waiting ticket, of a million", (rig.idle_bytes() - rig.bytes_at_first) / count,
+      "bytes", Target{512});
+}
+
+// Every 20 s all the players vanish, with the tickets that they have, and new ones connect.
+void soak() {
+  Rig rig = Rig::bide(Load::players);
+  std::optional<Load> load;
+  double halfway_bytes = 0;
+  double halfway_journal = 0;
+  for (int minute = 1; minute <= 20; ++minute) {
+    for (int round = 0; round < 3; ++round) load.emplace(rig.server, Load::players).run(20s, 5000);
+    double journal = 0;
+    for (const auto& file : fs::directory_iterator{rig.folder.path() / "journal"}) {
+      journal += static_cast<double>(file.file_size());
+    }
+    row(fmt::format("Memory after minute {}", minute), rig.idle_bytes() / 1e6, "MB");
+    row("  journal", journal / 1e6, "MB");
+    if (minute == 10) std::tie(halfway_bytes, halfway_journal) = std::pair{rig.idle_bytes(), journal};
+    if (minute < 20) continue;
+    row("Memory at the end, over halfway", rig.idle_bytes() / halfway_bytes, "times", Target{1.05});
+    row("Journal at the end, over halfway", journal / halfway_journal, "times", Target{1.05});
+  }
+}
+
+}  // namespace bide::bench
