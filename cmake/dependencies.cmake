@@ -1,14 +1,26 @@
-find_package(Boost 1.81 REQUIRED)
+# The client library's. A project that includes bide may have brought its own.
+macro(bide_find target)
+  if(NOT TARGET ${target})
+    find_package(${ARGN} REQUIRED)
+  endif()
+endmacro()
+
+bide_find(Boost::headers Boost 1.81)
+bide_find(fmt::fmt fmt)
+bide_find(nlohmann_json::nlohmann_json nlohmann_json 3.11)
+bide_find(OpenSSL::SSL OpenSSL 3)
+bide_find(Threads::Threads Threads)
+bide_find(utf8cpp utf8cpp)
+
+if(NOT BIDE_PROGRAMS)
+  return()
+endif()
+
 find_package(CLI11 REQUIRED)
 find_package(cpp-jwt REQUIRED)
-find_package(fmt REQUIRED)
-find_package(nlohmann_json 3.11 REQUIRED)
-find_package(OpenSSL 3 REQUIRED)
 find_package(spdlog REQUIRED)
 find_package(SQLite3 3.33 REQUIRED)
-find_package(Threads REQUIRED)
 find_package(tomlplusplus REQUIRED)
-find_package(utf8cpp REQUIRED)
 find_package(ZLIB REQUIRED)
 
 # prometheus-cpp's own CMake package insists on its HTTP server and client, which bide does not use.

@@ -1,3 +1,7 @@
+if(BIDE_INSTALL)
+  include(GNUInstallDirs)
+endif()
+
 add_library(bide_options INTERFACE)
 target_compile_options(bide_options INTERFACE
   -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion
@@ -20,6 +24,24 @@ function(bide_library name)
 
   add_library(bide_${name} STATIC ${arg_SOURCES})
   add_library(bide::${name} ALIAS bide_${name})
-  target_include_directories(bide_${name} PUBLIC ${root})
-  target_link_libraries(bide_${name} PUBLIC ${arg_PUBLIC} PRIVATE ${arg_PRIVATE} bide_options)
+  target_include_directories(bide_${name} PUBLIC $<BUILD_INTERFACE:${root}>)
+  target_link_libraries(bide_${name}
+    PUBLIC ${arg_PUBLIC}
+    PRIVATE ${arg_PRIVATE} $<BUILD_INTERFACE:bide_options>)
+endfunction()
+
+# bide_publish(NAME HEADERS...)
+#
+# Makes bide::NAME part of what a game links. Only these of its headers are installed.
+function(bide_publish name)
+  target_compile_features(bide_${name} PUBLIC cxx_std_20)
+  # Engines load a game's code as a shared library.
+  set_target_properties(bide_${name} PROPERTIES EXPORT_NAME ${name} POSITION_INDEPENDENT_CODE ON)
+  target_compile_options(bide_${name} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
+  if(BIDE_INSTALL)
+    install(TARGETS bide_${name} EXPORT bide
+      ARCHIVE COMPONENT development
+      INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+    install(FILES ${ARGN} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/bide/${name} COMPONENT development)
+  endif()
 endfunction()

@@ -1,9 +1,7 @@
 bide_library(client
-  SOURCES client.cpp connection.cpp url.cpp
+  SOURCES async_client.cpp client.cpp connection.cpp driver.cpp errors.cpp update.cpp url.cpp
+          session/backlog.cpp session/conversation_replies.cpp session/conversation_requests.cpp
+          session/parties.cpp session/servers.cpp session/session.cpp session/tickets.cpp
   PUBLIC bide::proto Boost::headers Threads::Threads
-  PRIVATE bide::transport fmt::fmt)
-
-add_subdirectory(cli)
-
-add_executable(bide-example-duel examples/duel.cpp)
-target_link_libraries(bide-example-duel PRIVATE bide::client bide_options)
+  PRIVATE bide::transport fmt::fmt OpenSSL::SSL)
+bide_publish(client async_client.hpp client.hpp errors.hpp options.hpp update.hpp)

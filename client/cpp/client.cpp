@@ -1,68 +1,107 @@
 #include "bide/client/client.hpp"
 
+#include <algorithm>
+#include <condition_variable>
 #include <deque>
-#include <exception>
+#include <mutex>
+#include <thread>
 #include <utility>
 
-#include <boost/asio/co_spawn.hpp>
+#include <boost/asio/executor_work_guard.hpp>
 #include <boost/asio/io_context.hpp>
+#include <boost/asio/post.hpp>
 
-#include "bide/client/connection.hpp"
+#include "bide/client/driver.hpp"
 
 namespace bide::client {
 
 namespace asio = boost::asio;
 
-struct Client::Loop {
-  asio::awaitable<void> run(std::string url, std::string token) {
-    co_await connection.open(std::move(url), std::move(token));
-    open = true;
-    while (true) {
-      Received received = co_await connection.receive();
-      inbox.push_back(std::move(received));
-    }
+class Client::Worker {
+ public:
+  explicit Worker(Options options)
+      : backlog_(options.backlog),
+        driver_(std::make_shared<Driver>(context_.get_executor(), std::move(options),
+                                         [this](Update update) { deliver(std::move(update)); })),
+        thread_([this] {
+          driver_->start();
+          context_.run();
+        }) {}
+
+  Worker(const Worker&) = delete;
+  Worker& operator=(const Worker&) = delete;
+
+  ~Worker() {
+    close();
+    work_.reset();
+    thread_.join();
   }
 
-  asio::io_context context{1};
-  Connection connection{context.get_executor()};
-  bool open = false;
-  std::deque<Received> inbox;
-  std::exception_ptr failure;
+  // Under the lock, so that requests are posted in the order of their ids.
+  RequestId send(proto::Request request) {
+    const std::scoped_lock lock{mutex_};
+    const RequestId id{++sent_};
+    asio::post(context_, [this, id, request = std::move(request)]() mutable {
+      driver_->ask(id, std::move(request));
+    });
+    return id;
+  }
+
+  std::optional<Update> next(Duration patience) {
+    constexpr Duration longest = std::chrono::hours{24 * 365};  // More could overflow the clock.
+    std::unique_lock lock{mutex_};
+    if (patience > Duration{0}) {
+      arrived_.wait_for(lock, std::min(patience, longest),
+                        [this] { return !inbox_.empty() || is_closed_; });
+    }
+    if (inbox_.empty()) return std::nullopt;
+    Update update = std::move(inbox_.front());
+    inbox_.pop_front();
+    return update;
+  }
+
+  void close() {
+    asio::post(context_, [this] { driver_->close(); });
+  }
+
+ private:
+  void deliver(Update update) {
+    const std::scoped_lock lock{mutex_};
+    if (update.topic && inbox_.size() >= backlog_) return;
+    is_closed_ = update.as<Closed>() != nullptr;
+    inbox_.push_back(std::move(update));
+    arrived_.notify_all();
+  }
+
+  std::size_t backlog_;
+  std::mutex mutex_;
+  std::condition_variable arrived_;
+  std::deque<Update> inbox_;
+  std::int64_t sent_ = 0;
+  bool is_closed_ = false;
+
+  asio::io_context context_;
+  asio::executor_work_guard<asio::io_context::executor_type> work_{context_.get_executor()};
+  std::shared_ptr<Driver> driver_;
+  std::thread thread_;
 };
 
-Client::Client(std::string_view url, std::string_view token) : loop_(std::make_unique<Loop>()) {
-  asio::co_spawn(loop_->context, loop_->run(std::string{url}, std::string{token}),
-                 [&loop = *loop_](std::exception_ptr error) { loop.failure = std::move(error); });
-  while (!loop_->open && !loop_->failure) loop_->context.run_one();
-  if (!loop_->open) std::rethrow_exception(loop_->failure);
-}
-
+Client::Client(Options options) : worker_(std::make_unique<Worker>(std::move(options))) {}
 Client::Client(Client&& other) noexcept = default;
 Client& Client::operator=(Client&& other) noexcept = default;
 Client::~Client() = default;
 
-void Client::send(const proto::Request& request, const proto::Ref& ref) {
-  loop_->connection.send(request, ref);
-  loop_->context.poll();
+TicketId Client::join(proto::Join join) {
+  name_ticket(join);
+  TicketId ticket = join.ticket;
+  send(std::move(join));
+  return ticket;
 }
 
-Received Client::next() {
-  while (true) {
-    if (auto received = next(std::chrono::hours{1})) return *std::move(received);
-  }
-}
+RequestId Client::send(proto::Request request) { return worker_->send(std::move(request)); }
 
-std::optional<Received> Client::next(std::chrono::milliseconds patience) {
-  const auto deadline = std::chrono::steady_clock::now() + patience;
-  while (loop_->inbox.empty()) {
-    if (loop_->failure) std::rethrow_exception(loop_->failure);
-    if (loop_->context.poll_one() == 0 && loop_->context.run_one_until(deadline) == 0) {
-      return std::nullopt;
-    }
-  }
-  Received received = std::move(loop_->inbox.front());
-  loop_->inbox.pop_front();
-  return received;
-}
+std::optional<Update> Client::next(Duration patience) { return worker_->next(patience); }
+
+void Client::close() { worker_->close(); }
 
 }  // namespace bide::client

@@ -1,36 +1,42 @@
 #pragma once
 
-#include <chrono>
 #include <memory>
 #include <optional>
-#include <string_view>
 
-#include "bide/client/received.hpp"
-#include "bide/client/url.hpp"
+#include "bide/client/options.hpp"
+#include "bide/client/update.hpp"
 
 namespace bide::client {
 
-// A connection for programs with a loop of their own. It has no thread: the network is served
-// inside these calls, so call poll() or next() every few seconds at least.
+// A client for a program with a loop of its own, such as a game. It connects, and connects again,
+// on a thread of its own, so a long frame or a loading screen costs it nothing. Any thread may call
+// it, and only next() and the destructor ever wait.
 class Client {
  public:
-  // Connects, as a guest if there is no token, or throws ConnectionError.
-  explicit Client(std::string_view url = default_url, std::string_view token = "");
+  // Starts to connect. Requests can be sent at once.
+  explicit Client(Options options = {});
   Client(Client&& other) noexcept;
   Client& operator=(Client&& other) noexcept;
+  // Closes. It waits only for a name's look-up or a refresh_token that is under way.
   ~Client();
 
-  void send(const proto::Request& request, const proto::Ref& ref = {});
+  // Enters a queue. The ticket's updates end with one that ends it, or with the join's refusal.
+  TicketId join(proto::Join join);
 
-  // The next message: if it is here already, whenever it comes, or if it comes in time. Once the
-  // connection has ended and every message has been taken, they throw ConnectionError.
-  std::optional<Received> poll() { return next(std::chrono::milliseconds{0}); }
-  Received next();
-  std::optional<Received> next(std::chrono::milliseconds patience);
+  // Until the client closes, exactly one update `answers` each request.
+  RequestId send(proto::Request request);
+
+  // The next update: if it is here already, or if it comes in time. After Closed there is none.
+  std::optional<Update> poll() { return next(Duration{0}); }
+  std::optional<Update> next(Duration patience);
+
+  // Drops the connection. What is open stays away, as after any loss, until the server's grace
+  // ends.
+  void close();
 
  private:
-  struct Loop;
-  std::unique_ptr<Loop> loop_;
+  class Worker;
+  std::unique_ptr<Worker> worker_;
 };
 
 }  // namespace bide::client

@@ -6,15 +6,17 @@
 #include <tuple>
 
 #include <boost/asio/co_spawn.hpp>
-#include <boost/asio/connect.hpp>
 #include <boost/asio/detached.hpp>
 #include <boost/asio/ip/tcp.hpp>
 #include <boost/asio/redirect_error.hpp>
+#include <boost/asio/ssl/context.hpp>
+#include <boost/asio/ssl/error.hpp>
 #include <boost/asio/use_awaitable.hpp>
 #include <boost/beast/websocket/stream.hpp>
 #include <fmt/core.h>
 
 #include "bide/base/text.hpp"
+#include "bide/client/url.hpp"
 #include "bide/proto/codec.hpp"
 #include "bide/transport/stream.hpp"
 
@@ -24,7 +26,35 @@ namespace asio = boost::asio;
 namespace beast = boost::beast;
 namespace websocket = beast::websocket;
 using asio::use_awaitable;
-using namespace std::chrono_literals;
+
+namespace {
+
+transport::Tls trusting(const std::string& ca_file) {
+  if (ca_file.empty()) return transport::client_tls();
+  transport::Tls tls = transport::unchecked_client_tls();
+  tls->set_verify_mode(asio::ssl::verify_peer);
+  beast::error_code error;
+  std::ignore = tls->load_verify_file(ca_file, error);
+  if (error) throw std::invalid_argument(quote(ca_file) + " is not a file of certificates in PEM");
+  return tls;
+}
+
+Failure explain(const beast::error_code& error, const websocket::response_type& response) {
+  if (error != websocket::error::upgrade_declined) {
+    const int reason = ERR_GET_REASON(static_cast<unsigned long>(error.value()));
+    return {error.message(), error.category() == asio::error::get_ssl_category() &&
+                                 (reason == SSL_R_CERTIFICATE_VERIFY_FAILED ||
+                                  reason == SSL_R_WRONG_VERSION_NUMBER)};
+  }
+  const unsigned status = response.result_int();
+  const std::string_view body = response.body();
+  const std::string words = printable(truncate(body.substr(0, body.find('\n')), 200));
+  const double retry_after_s = parse_number(response[beast::http::field::retry_after]).value_or(0);
+  return {fmt::format("HTTP {} {}", status, words), status < 500 && status != 408 && status != 429,
+          from_seconds(std::clamp(retry_after_s, 0.0, 3600.0))};
+}
+
+}  // namespace
 
 // Shared with the coroutines under way, which may outlive the Connection by a turn of the loop.
 class Connection::Socket : public std::enable_shared_from_this<Socket> {
@@ -32,30 +62,26 @@ class Connection::Socket : public std::enable_shared_from_this<Socket> {
   explicit Socket(const asio::any_io_executor& executor)
       : stream_(asio::ip::tcp::socket{executor}) {}
 
-  asio::awaitable<void> open(std::string text, std::string token) {
+  asio::awaitable<void> open(Destination destination) {
     const auto self = shared_from_this();
-    const Url url = Url::parse(text);
-    if (std::ranges::any_of(token, [](char c) { return c <= ' ' || c > '~'; })) {
-      throw ConnectionError("a token has only printable ASCII, and no spaces");
-    }
     websocket::response_type response;
+    Failure failure;
     try {
-      co_await connect(url);
-      stream_.set_option(websocket::stream_base::timeout{patience, 6 * patience, true});
-      stream_.set_option(
-          websocket::stream_base::decorator([token](websocket::request_type& request) {
-            if (!token.empty()) request.set(beast::http::field::authorization, "Bearer " + token);
-          }));
-      stream_.read_message_max(0);  // A backend's status lists all its tickets.
+      const Url url = Url::parse(destination.url);
+      configure(destination);
+      const transport::Tls tls = url.secure ? trusting(destination.ca_file) : nullptr;
+      co_await connect(url, tls, destination.idle_timeout);
       co_await stream_.async_handshake(response, url.authority, url.path, use_awaitable);
+      start_writing();
+      co_return;
+    } catch (const std::invalid_argument& error) {
+      throw ConnectionFailed({error.what(), true});
     } catch (const boost::system::system_error& error) {
-      const std::string_view body = response.body();
-      const std::string why = body.empty()
-                                  ? error.code().message()
-                                  : printable(truncate(body.substr(0, body.find('\n')), 200));
-      throw ConnectionError(fmt::format("cannot connect to {}: {}", printable(text), why));
+      failure = explain(error.code(), response);
     }
-    start_writing();
+    failure.reason =
+        fmt::format("cannot connect to {}: {}", printable(destination.url), failure.reason);
+    throw ConnectionFailed(std::move(failure));
   }
 
   void send(std::string json) {
@@ -72,8 +98,8 @@ class Connection::Socket : public std::enable_shared_from_this<Socket> {
       co_await stream_.async_read(buffer, asio::redirect_error(use_awaitable, error));
       if (error) {
         const auto& reason = stream_.reason().reason;
-        throw ConnectionError("the connection has ended: " +
-                              (reason.empty() ? error.message() : printable(reason.c_str())));
+        throw ConnectionFailed({"the connection has ended: " +
+                                (reason.empty() ? error.message() : printable(reason.c_str()))});
       }
       if (auto decoded = proto::decode_message(json)) {
         co_return Received{std::move(decoded->message), std::move(decoded->envelope),
@@ -83,25 +109,53 @@ class Connection::Socket : public std::enable_shared_from_this<Socket> {
   }
 
   void close() noexcept {
-    beast::error_code ignored;
-    std::ignore = beast::get_lowest_layer(stream_).close(ignored);
+    is_closed_ = true;
+    close_socket();
   }
 
  private:
-  static constexpr auto patience = 10s;
+  void configure(const Destination& destination) {
+    if (std::ranges::any_of(destination.token, [](char c) { return c <= ' ' || c > '~'; })) {
+      throw std::invalid_argument("a token has only printable ASCII, and no spaces");
+    }
+    stream_.set_option(websocket::stream_base::decorator(
+        [token = destination.token](websocket::request_type& request) {
+          if (!token.empty()) request.set(beast::http::field::authorization, "Bearer " + token);
+        }));
+    // Beast pings after half of the silence that it allows.
+    stream_.set_option(
+        websocket::stream_base::timeout{destination.idle_timeout, destination.idle_timeout, true});
+    stream_.read_message_max(0);  // A backend's status lists all its tickets.
+  }
 
-  asio::awaitable<void> connect(Url url) {
+  asio::awaitable<void> connect(Url url, transport::Tls tls, Duration patience) {
     transport::Stream& below = stream_.next_layer();
     asio::ip::tcp::resolver resolver{stream_.get_executor()};
     const auto endpoints = co_await resolver.async_resolve(url.host, url.port, use_awaitable);
-    const auto deadline = below.deadline(patience);
-    beast::error_code error;
-    co_await asio::async_connect(below.next_layer(), endpoints,
-                                 asio::redirect_error(use_awaitable, error));
-    if (!error && url.secure) error = co_await below.connect_tls(transport::client_tls(), url.host);
-    if (deadline.expiry() <= std::chrono::steady_clock::now()) error = asio::error::timed_out;
+
+    // An address that never answers, as on a network with broken IPv6, must leave the next a turn.
+    beast::error_code error = asio::error::host_not_found;
+    for (const auto& endpoint : endpoints) {
+      if (is_closed_) break;
+      const auto deadline = below.deadline(endpoints.size() > 1 ? patience / 3 : patience);
+      co_await below.next_layer().async_connect(endpoint,
+                                                asio::redirect_error(use_awaitable, error));
+      if (!error) break;
+      if (error == asio::error::operation_aborted) error = asio::error::timed_out;
+      close_socket();
+    }
+    if (!error && tls) {
+      const auto deadline = below.deadline(patience);
+      error = co_await below.connect_tls(tls, url.host);
+      if (error == asio::error::operation_aborted) error = asio::error::timed_out;
+    }
     if (error) throw boost::system::system_error(error);
     below.next_layer().set_option(asio::ip::tcp::no_delay{true});
+  }
+
+  void close_socket() noexcept {
+    beast::error_code ignored;
+    std::ignore = beast::get_lowest_layer(stream_).close(ignored);
   }
 
   void start_writing() {
@@ -122,13 +176,14 @@ class Connection::Socket : public std::enable_shared_from_this<Socket> {
   websocket::stream<transport::Stream, false> stream_;
   std::deque<std::string> outbox_;
   bool writing_ = false;
+  bool is_closed_ = false;
 };
 
 Connection::Connection(const asio::any_io_executor& executor)
     : socket_(std::make_shared<Socket>(executor)) {}
 
-asio::awaitable<void> Connection::open(std::string url, std::string token) {
-  return socket_->open(std::move(url), std::move(token));
+asio::awaitable<void> Connection::open(Destination destination) {
+  return socket_->open(std::move(destination));
 }
 
 void Connection::send(const proto::Request& request, const proto::Ref& ref) {

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <chrono>
 #include <memory>
+#include <stdexcept>
 #include <string>
 #include <utility>
 
@@ -8,12 +10,25 @@
 #include <boost/asio/awaitable.hpp>
 
 #include "bide/client/received.hpp"
-#include "bide/client/url.hpp"
 
 namespace bide::client {
 
-// A connection for programs that run Asio coroutines. Use it from one thread or strand. Destroying
-// it drops the connection, and the server then cancels its tickets.
+struct Destination {
+  std::string url;
+  std::string token;  // For the handshake's header, if any.
+  std::string ca_file;
+  Duration idle_timeout = std::chrono::seconds{60};
+};
+
+class ConnectionFailed : public std::runtime_error {
+ public:
+  explicit ConnectionFailed(Failure why)
+      : std::runtime_error(why.reason), failure(std::move(why)) {}
+
+  Failure failure;
+};
+
+// One WebSocket, which retries nothing. Use it from one thread or strand.
 class Connection {
  public:
   explicit Connection(const boost::asio::any_io_executor& executor);
@@ -21,14 +36,13 @@ class Connection {
   Connection& operator=(const Connection&) = delete;
   ~Connection() { close(); }
 
-  // Without a token it is a guest. Throws ConnectionError.
-  boost::asio::awaitable<void> open(std::string url = std::string{default_url},
-                                    std::string token = "");
+  // Throws ConnectionFailed.
+  boost::asio::awaitable<void> open(Destination destination);
 
   // Never waits: requests are written in order, once the connection is open.
   void send(const proto::Request& request, const proto::Ref& ref = {});
 
-  // Throws ConnectionError once the connection has ended. Await one at a time, and keep one under
+  // Throws ConnectionFailed once the connection has ended. Await one at a time, and keep one under
   // way: that is when the server's pings are answered.
   boost::asio::awaitable<Received> receive();
 

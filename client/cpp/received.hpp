@@ -1,11 +1,12 @@
 #pragma once
 
-#include <stdexcept>
+#include <optional>
 #include <string>
 #include <variant>
 
 #include "bide/proto/messages.hpp"
 
+// What one connection yields.
 namespace bide::client {
 
 struct Received {
@@ -20,10 +21,11 @@ struct Received {
   }
 };
 
-// The connection could not be made, or has ended. The text gives the server's reason, if any.
-class ConnectionError : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
+// Why a connection could not be made, or has ended.
+struct Failure {
+  std::string reason;
+  bool is_misconfigured = false;  // Such as a wrong path, or a certificate that is not trusted.
+  Duration retry_after{};
 };
 
 }  // namespace bide::client

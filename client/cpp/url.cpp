@@ -3,11 +3,12 @@
 #include <algorithm>
 #include <charconv>
 #include <cstdint>
+#include <stdexcept>
 
 #include <fmt/core.h>
 
 #include "bide/base/text.hpp"
-#include "bide/client/received.hpp"
+#include "bide/client/options.hpp"
 
 namespace bide::client {
 
@@ -32,7 +33,8 @@ Url Url::parse(std::string_view text) {
   std::uint16_t number = 0;
   const auto [end, error] = std::from_chars(port.begin(), port.end(), number);
   if (host.empty() || error != std::errc{} || end != port.end()) {
-    throw ConnectionError(fmt::format("{} is not an address such as {}", quote(text), default_url));
+    throw std::invalid_argument(
+        fmt::format("{} is not an address such as {}", quote(text), default_url));
   }
   return {std::string{authority}, std::string{host}, std::string{port},
           std::string{path.size() > 1 ? path : "/v1/ws"}, secure};

@@ -5,8 +5,6 @@
 
 namespace bide::client {
 
-inline constexpr std::string_view default_url = "ws://127.0.0.1:7400/v1/ws";
-
 struct Url {
   std::string authority;  // Host and port as they were written.
   std::string host;
@@ -15,7 +13,7 @@ struct Url {
   bool secure = false;
 
   // Takes ws://HOST[:PORT][/PATH], the same with wss://, or HOST[:PORT]. The port is 80, 443 or
-  // 7400, and the path is /v1/ws. Throws ConnectionError.
+  // 7400, and the path is /v1/ws. Throws std::invalid_argument.
   static Url parse(std::string_view text);
 };
 

@@ -1,58 +1,213 @@
 #include "bide/client/client.hpp"
 
+#include <atomic>
+#include <future>
 #include <thread>
 
+#include <boost/asio/bind_cancellation_slot.hpp>
+#include <boost/asio/co_spawn.hpp>
+#include <boost/asio/io_context.hpp>
 #include <gmock/gmock.h>
 
+#include "bide/auth/token.hpp"
+#include "bide/client/async_client.hpp"
+#include "bide/client/url.hpp"
+#include "bide/net/clock.hpp"
 #include "bide/net/server.hpp"
 
 namespace bide::client {
 namespace {
 
+namespace asio = boost::asio;
 using namespace std::chrono_literals;
 using testing::HasSubstr;
 using testing::ThrowsMessage;
+
+// Passes over updates of other types.
+template <class Type>
+Type await(Client& client) {
+  while (const auto update = client.next(20s)) {
+    if (const auto* wanted = update->as<Type>()) return *wanted;
+  }
+  throw std::runtime_error("it never came");
+}
 
 class LiveServer : public testing::Test {
  protected:
   void TearDown() override { server.stop(); }
 
   static config::Config settings() {
-    return config::parse("server = {listen = '127.0.0.1:0', io_threads = 2}", "");
+    return config::parse(R"(
+      server = {listen = '127.0.0.1:0', io_threads = 2}
+      auth.secret = '0123456789abcdef0123456789abcdef'
+      limits.connections = 2
+      queues.duel = {ready_check_s = 60}
+      queues.fleet = {kind = 'assign', hold_s = 0}
+      queues.stage = {kind = 'schedule', slot_s = 0.01}
+      queues.relay = {kind = 'share'})",
+                         "");
+  }
+
+  template <class Result>
+  std::future<Result> spawn(asio::awaitable<Result> task, asio::cancellation_slot slot = {}) {
+    const auto promise = std::make_shared<std::promise<Result>>();
+    const auto keep = [](asio::awaitable<Result> inner, auto kept) -> asio::awaitable<void> {
+      kept->set_value(co_await std::move(inner));
+    };
+    asio::co_spawn(context, keep(std::move(task), promise),
+                   asio::bind_cancellation_slot(slot, [promise](const std::exception_ptr& error) {
+                     if (error) promise->set_exception(error);
+                   }));
+    return promise->get_future();
+  }
+
+  template <class Result>
+  Result finish(std::future<Result> future) {
+    while (future.wait_for(0s) != std::future_status::ready) {
+      context.restart();
+      if (context.run_one_for(20s) == 0) throw std::runtime_error("it never finished");
+    }
+    return future.get();
+  }
+
+  template <class Result>
+  Result run(asio::awaitable<Result> task) {
+    return finish(spawn(std::move(task)));
   }
 
   net::Server server{settings(), true};
   std::jthread thread{[this] { server.run(settings); }};
-  std::string url = "ws://" + server.address().str();
+  Options options{.url = "ws://" + server.address().str()};
+  asio::io_context context;
+  const proto::Join duel{.queue = QueueId{"duel"}, .skill = {1500}};
 };
 
-TEST_F(LiveServer, TwoClientsMeet) {
-  Client ann{url};
-  Client bob{url};
-  EXPECT_FALSE(ann.poll());
-  ann.send(proto::Join{.queue = QueueId{"duel"}, .skill = {1500}}, {"first"});
-  EXPECT_EQ(ann.next().envelope.ref, proto::Ref{"first"});
-  EXPECT_FALSE(ann.next(10ms));
-
-  bob.send(proto::Join{.queue = QueueId{"duel"}, .skill = {1500}});
-  EXPECT_NE(bob.next().as<proto::Queued>(), nullptr);
-  EXPECT_EQ(std::get<proto::Matched>(ann.next().message).match->id,
-            std::get<proto::Matched>(bob.next().message).match->id);
+TEST_F(LiveServer, AGameLoopAndACoroutineMeet) {
+  AsyncClient ann = run(connect(options));
+  std::vector<std::string_view> seen;
+  auto anns = spawn(ann.match(duel, [&](const Update& update) {
+    seen.push_back(proto::type_of(*update.as<proto::Message>()));
+  }));
+  Client bob{options};
+  const TicketId ticket = bob.join(duel);
+  auto bobs = std::async([&] {
+    bob.send(proto::Accept{{await<proto::Proposed>(bob).match}});
+    return await<proto::Matched>(bob);
+  });
+  const MatchId match = finish(std::move(anns)).match->id;
+  const proto::Matched matched = bobs.get();
+  EXPECT_EQ(matched.match->id, match);
+  EXPECT_EQ(matched.ticket, ticket);
+  EXPECT_THAT(seen, testing::ElementsAre("queued", "proposed", "accepted", "matched"));
 }
 
-TEST_F(LiveServer, TheEndOfAConnectionComesAfterItsMessagesAndHasTheReason) {
-  Client client{url};
-  client.send(proto::Hello{});
-  EXPECT_NE(client.next().as<proto::Welcome>(), nullptr);
-  server.stop();
-  EXPECT_TRUE(std::get<proto::Error>(client.next().message).fatal);
-  EXPECT_THAT([&] { client.next(); }, ThrowsMessage<ConnectionError>(HasSubstr("shutting_down")));
+TEST_F(LiveServer, EachKindOfQueueGivesItsOutcome) {
+  AsyncClient client = run(connect(options));
+  const proto::Join fleet{.queue = QueueId{"fleet"}};
+  const proto::Offer offer{.server = ServerId{"a"}, .address = "here"};
+  EXPECT_THROW(run(client.assign(fleet)), NotServed);
+  run(client.offer(offer));
+  EXPECT_EQ(run(client.assign(fleet)).address, "here");
+
+  const proto::Join stage{.queue = QueueId{"stage"}, .booking = {.within = 5s}};
+  const proto::Join relay{.queue = QueueId{"relay"}, .links = {NodeId{"n"}}};
+  const proto::Join nowhere{.queue = QueueId{"none"}};
+  EXPECT_GT(run(client.schedule(stage)).slot, 0);
+  EXPECT_EQ(run(client.share(relay)).level, 0);
+  EXPECT_THAT([&] { run(client.match(nowhere)); },
+              ThrowsMessage<Refused>(HasSubstr("unknown_queue")));
+
+  const proto::Subscribe metrics{{proto::Topic::metrics}};
+  run(client.subscribe(metrics));
+  Update update = run(client.next());
+  while (!update.topic) update = run(client.next());
+  EXPECT_NE(update.as<proto::Metrics>(), nullptr);
 }
 
-TEST_F(LiveServer, AWrongPathIsAnError) {
-  EXPECT_THAT([&] { const Client client{url + "/v9"}; },
-              ThrowsMessage<ConnectionError>(HasSubstr("cannot connect to ws://")));
+TEST_F(LiveServer, CancellingTheCallCancelsTheTicket) {
+  AsyncClient client = run(connect(options));
+  asio::cancellation_signal signal;
+  auto waiting = spawn(client.match(duel), signal.slot());
+  run(client.request(proto::GetStatus{}));
+  signal.emit(asio::cancellation_type::terminal);
+  EXPECT_THROW(finish(std::move(waiting)), boost::system::system_error);
+  EXPECT_NE(run(client.next()).as<proto::Cancelled>(), nullptr);
 }
+
+TEST_F(LiveServer, AClientThatIsReplacedStopsItsCalls) {
+  AsyncClient client = run(connect(options));
+  auto waiting = spawn(client.match(duel));
+  options.resume = client.welcome().resume;
+  const Client usurper{options};
+  EXPECT_THAT([&] { finish(std::move(waiting)); },
+              ThrowsMessage<ConnectionError>(HasSubstr("replaced")));
+  EXPECT_THROW(run(client.request(proto::GetStatus{})), ConnectionError);
+}
+
+TEST_F(LiveServer, DestroyingAClientEndsItsCallsAndLeavesNoWork) {
+  std::future<proto::Matched> waiting;
+  {
+    AsyncClient client = run(connect(options));
+    waiting = spawn(client.match(duel));
+    run(client.request(proto::GetStatus{}));
+  }
+  context.run_for(2s);
+  EXPECT_TRUE(context.stopped());
+  EXPECT_THROW(finish(std::move(waiting)), ConnectionError);
+}
+
+TEST_F(LiveServer, PollingGoesOnWhileAnExpiredTokenIsRefreshed) {
+  const auto token = [](Duration life) {
+    const auto key = auth::Key::secret(settings().auth.secret);
+    return auth::mint(auth::Claims{PlayerId{"ann"}}, key, {}, net::wall_time() + life);
+  };
+  std::promise<void> polled;
+  std::atomic<int> calls = 0;
+  options.token = token(-1h);
+  options.refresh_token = [&] {
+    if (++calls > 1) return token(1h);
+    polled.get_future().wait();
+    throw std::runtime_error("the login service is down");
+  };
+  Client client{options};
+  EXPECT_THAT(await<Disconnected>(client).reason, HasSubstr("token_expired"));
+  while (calls == 0) EXPECT_FALSE(client.next(1ms));
+  EXPECT_FALSE(client.poll());
+  polled.set_value();
+  EXPECT_THAT(await<Disconnected>(client).reason, HasSubstr("login service"));
+  EXPECT_EQ(await<proto::Welcome>(client).player, PlayerId{"ann"});
+  EXPECT_EQ(calls, 2);
+}
+
+TEST_F(LiveServer, AFullServerIsTriedAgainWhenItSays) {
+  AsyncClient ann = run(connect(options));
+  const AsyncClient bob = run(connect(options));
+  Client cy{options};
+  const auto refusal = await<Disconnected>(cy);
+  EXPECT_THAT(refusal.reason, HasSubstr("HTTP 503"));
+  EXPECT_GE(refusal.retry_in, 1s);
+  ann.close();
+  EXPECT_FALSE(await<proto::Welcome>(cy).resume.empty());
+}
+
+TEST_F(LiveServer, AMistakeInTheOptionsIsFinal) {
+  const auto reason = [](Options mistaken) {
+    Client client{std::move(mistaken)};
+    return client.next(20s).value_or(Update{}).what;
+  };
+  EXPECT_THAT(std::get<Closed>(reason({options.url + "/v9"})).reason, HasSubstr("HTTP 404"));
+  EXPECT_THAT(std::get<Closed>(reason({"http://localhost"})).reason, HasSubstr("not an address"));
+  EXPECT_THAT(
+      std::get<Closed>(reason({.url = "wss://" + server.address().str(), .ca_file = "none"}))
+          .reason,
+      HasSubstr("certificates"));
+}
+
+#if !defined(__clang__) && __GNUC__ < 13
+template <class Join>
+constexpr bool is_taken = requires(AsyncClient client) { client.match(std::declval<Join>()); };
+static_assert(is_taken<const proto::Join&> && !is_taken<proto::Join>);
+#endif
 
 TEST(Url, FillsInWhatIsLeftOut) {
   const auto parts = [](const char* text) {
@@ -64,7 +219,7 @@ TEST(Url, FillsInWhatIsLeftOut) {
   EXPECT_EQ(parts("wss://example.com"), "example.com 443 /v1/ws");
   EXPECT_EQ(parts("ws://[::1]:9/bide/v1/ws"), "::1 9 /bide/v1/ws");
   for (const char* text : {"", "http://localhost", "localhost:port", "ws://:1"}) {
-    EXPECT_THROW(Url::parse(text), ConnectionError) << text;
+    EXPECT_THROW(Url::parse(text), std::invalid_argument) << text;
   }
 }
 

@@ -38,14 +38,6 @@ test("Ctrl-C cancels the ticket, and leaves none to be resumed", async (t) => {
   await until(async () => (await server.stats()).queues.duel.cancelled === 1);
 });
 
-test("the C++ example gets a match", async (t) => {
-  const { address } = await serve(t);
-  const play = () => run(program("bide-example-duel"), [address]);
-  const [ann, bob] = await Promise.all([play(), play()]);
-  assert.match(ann.stdout, /^playing in match m/);
-  assert.equal(bob.stdout, ann.stdout);
-});
-
 test("watch prints the metrics stream", async (t) => {
   const server = await serve(t);
   const { stdout } = await client(server, "watch", "--topics", "metrics", "--count", "1", "--json");

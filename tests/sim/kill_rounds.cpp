@@ -1,6 +1,7 @@
 // bide-kill-rounds BIDE ROUNDS [SEED] loads a real server, kills it with SIGKILL at a random
 // moment, and starts it again, while the simulator's auditor reads what the clients saw.
 #include <atomic>
+#include <deque>
 #include <exception>
 #include <fstream>
 #include <thread>
@@ -8,8 +9,8 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
-#include "bide/client/client.hpp"
 #include "bide/net/clock.hpp"
+#include "sim/blocking_connection.hpp"
 #include "sim/crowd.hpp"
 #include "sim/server_process.hpp"
 
@@ -59,14 +60,16 @@ class Rounds {
 
  private:
   struct Line {
-    client::Client client;
+    explicit Line(const std::string& url) : client(url) {}
+
+    BlockingConnection client;
     std::size_t unanswered = 0;
   };
 
   void connect(const std::string& url) {
     lines_.clear();
     for (ClientIndex index = 0; index < clients; ++index) {
-      lines_.push_back({client::Client{url}});
+      lines_.emplace_back(url);
       send(index, proto::Hello{fmt::format("{:032x}", index)});
     }
     send(0, proto::Subscribe{{proto::Topic::decisions}});
@@ -102,7 +105,7 @@ class Rounds {
         }
         while (receive(index, 0ms)) {
         }
-      } catch (const client::ConnectionError&) {
+      } catch (const client::ConnectionFailed&) {
         if (!killed) throw;
         ended.insert(index);
       }
@@ -143,7 +146,7 @@ class Rounds {
   Random random_;
   Crowd crowd_{random_, clients, 1000};
   Auditor auditor_{grace, remember};
-  std::vector<Line> lines_;
+  std::deque<Line> lines_;
   std::vector<proto::Status> statuses_{clients};
   std::uint64_t unasked_ = 0;
 };

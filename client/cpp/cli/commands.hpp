@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "bide/client/url.hpp"
+#include "bide/client/options.hpp"
 #include "bide/proto/requests.hpp"
 #include "bide/trace/generate.hpp"
 
@@ -14,6 +14,7 @@ namespace bide::client {
 struct Common {
   std::string url{default_url};
   std::string token;
+  std::string ca_file;
   bool json = false;
 };
 
@@ -25,7 +26,7 @@ struct JoinOptions {
 // Follows the ticket until it ends.
 bool join(const Common& common, const proto::Join& request, const JoinOptions& options);
 
-// Plays a game server until the connection ends. It releases itself `game` after each `run`.
+// Plays a game server until it is withdrawn. It releases itself `game` after each `run`.
 bool offer(const Common& common, const proto::Offer& request, Duration game);
 
 // Stops after `count` messages, unless that is zero.

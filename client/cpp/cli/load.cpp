@@ -37,7 +37,9 @@ bool order_matters(const trace::Trace& trace) {
 class Load {
  public:
   Load(const Common& common, const LoadOptions& options, trace::Trace trace)
-      : common_(common), options_(options), trace_(std::move(trace)) {}
+      : destination_{common.url, common.token, common.ca_file},
+        options_(options),
+        trace_(std::move(trace)) {}
 
   const Audit& run() {
     start(play());
@@ -113,7 +115,7 @@ class Load {
   // A player hangs up when it has nothing left to hear of. A backend stays.
   asio::awaitable<void> listen(std::size_t number) {
     Line& line = lines_.at(number);
-    co_await line.connection.open(common_.url, common_.token);
+    co_await line.connection.open(destination_);
     while (!options_.as_players || line.unanswered > 0 || !line.open.empty()) {
       const Received received = co_await line.connection.receive();
       const bool is_reply = !received.envelope.ref.empty();
@@ -140,7 +142,7 @@ class Load {
     std::set<TicketId> open;
   };
 
-  const Common& common_;
+  Destination destination_;
   const LoadOptions& options_;
   trace::Trace trace_;
   std::size_t connections_ = order_matters(trace_) ? 1 : options_.connections;

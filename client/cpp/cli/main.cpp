@@ -54,6 +54,7 @@ class CommandLine {
         ->envname("BIDE_URL")
         ->capture_default_str();
     command.add_option("--token", common_.token, "From `bide token`")->envname("BIDE_TOKEN");
+    command.add_option("--ca-file", common_.ca_file, "Whom to trust for wss://, in PEM");
     command.add_flag("--json", common_.json, "Print JSON, one object a line");
     return command;
   }

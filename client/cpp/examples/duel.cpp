@@ -1,26 +1,34 @@
 // Finds an opponent. Start `bide serve --dev`, then run this twice.
 
+#include <exception>
 #include <iostream>
+#include <utility>
 
-#include "bide/client/client.hpp"
+#include <boost/asio/co_spawn.hpp>
+#include <boost/asio/io_context.hpp>
 
-namespace proto = bide::proto;
+#include "bide/client/async_client.hpp"
+
+namespace {
+
+boost::asio::awaitable<void> play(bide::client::Options options) {
+  auto client = co_await bide::client::connect(options);
+  const bide::proto::Join join{.queue = bide::QueueId{"duel"}, .skill = {.rating = 1500}};
+  const bide::proto::Matched matched = co_await client.match(join);
+  std::cout << "playing in match " << matched.match->id.str() << '\n';
+}
+
+}  // namespace
 
 int main(int argc, char** argv) try {
-  bide::client::Client client{argc > 1 ? argv[1] : bide::client::default_url};
-  client.send(proto::Join{.queue = bide::QueueId{"duel"}, .skill = {.rating = 1500}});
+  bide::client::Options options;
+  if (argc > 1) options.url = argv[1];
 
-  while (true) {
-    const bide::client::Received received = client.next();
-    if (const auto* matched = received.as<proto::Matched>()) {
-      std::cout << "playing in match " << matched->match->id.str() << '\n';
-      return 0;
-    }
-    if (received.as<proto::Queued>() == nullptr) {
-      std::cerr << "no match: " << received.json << '\n';
-      return 1;
-    }
-  }
+  boost::asio::io_context context;
+  boost::asio::co_spawn(context, play(options), [](const std::exception_ptr& error) {
+    if (error) std::rethrow_exception(error);
+  });
+  context.run();
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';
   return 1;
