@@ -9,7 +9,7 @@ import { WebSocketServer } from "ws";
 import {
   client, follow, host, hosted, playersOf, proxyTo, queueOf, reaches, seek, test,
 } from "../../client/js/testing/rig.js";
-import { run, scratchFolder, serve, until } from "./harness.js";
+import { run, scratchFile, scratchFolder, serve, until } from "./harness.js";
 import { jwt, withSecret } from "./tokens.js";
 
 const duel = { queue: "duel", rating: 1500 };
@@ -46,19 +46,22 @@ test("a match comes across a kill -9 of a server with a journal", async (t) => {
   assert.deepEqual(states, [["reconnecting", "connection_lost"], ["open", undefined]]);
 });
 
-test("without a journal, tickets are reported lost and the rest is put back", async (t) => {
+test("without a journal, a busy server is offered only once its game is over", async (t) => {
   const first = await serve(t);
   const bide = await client(t, first);
   const [busy, warm] = [await host(bide, "busy"), await host(bide, "warm")];
   await bide.assign({ queue: "fleet", servers: ["busy"] }, { commit: () => true });
-  await follow((options) => bide.assign({ queue: "fleet" }, options)).heard("held");
+  const holder = follow((options) => bide.assign({ queue: "fleet" }, options));
+  await holder.heard("held");
   await bide.createParty();
   const decisions = [];
   await bide.subscribe({ topics: ["decisions"] }, (decision) => decisions.push(decision.type));
-  const ticket = await seek(bide);
 
+  const back = reaches(bide, "open");
+  bide.on("state", () => holder.abort());
   await first.restart();
-  await assert.rejects(ticket.result, { code: "ticket_lost" });
+  await back;
+  await assert.rejects(holder.result, { name: "AbortError" });
   const offered = async () =>
     (await bide.request({ type: "status" })).servers.map(({ server }) => server).sort();
   assert.deepEqual(await offered(), ["warm"]);
@@ -70,17 +73,16 @@ test("without a journal, tickets are reported lost and the rest is put back", as
   await until(() => decisions.includes("matched"));
 });
 
-test("a server that is withdrawn by a shutdown is offered again", async (t) => {
-  const first = await serve(t);
-  const bide = await client(t, first);
+test("a backend's withdrawal stands, though the connection is lost just after it", async (t) => {
+  const { server, proxy, bide, other } = await shaky(t);
   const { names } = await host(bide);
-  const lost = reaches(bide, "reconnecting");
-  first.child.kill("SIGINT");
-  assert.equal((await lost).code, "shutting_down");
-  await first.exited;
-  const second = await serve(t, { port: first.address.split(":")[1] });
-  await until(async () => (await queueOf(second, "fleet")).servers.free === 1);
-  assert.deepEqual(names(), []);
+  proxy.swallow("up");
+  const back = reaches(bide, "open");
+  bide.on("message", ({ type }) => type === "withdrawn" && proxy.cut());
+  await other.request({ type: "withdraw", queue: "fleet", server: "a" });
+  await back;
+  await bide.request({ type: "ping" });
+  assert.deepEqual([names(), (await queueOf(server, "fleet")).servers.free], [["onLost"], 0]);
 });
 
 test("a match made as the connection died is not lost", async (t) => {
@@ -274,6 +276,30 @@ test("a message that is too large fails alone", async (t) => {
   assert.equal((await other.match(duel)).match, (await ticket.result).match);
 });
 
+test("a message that is too large takes no other with it, once it is aborted", async (t) => {
+  const { bide } = await shaky(t);
+  const large = follow((options) => bide.match({ ...duel, blocks: ["x".repeat(70_000)] }, options));
+  large.abort();
+  const ticket = await seek(bide, { player: "a-name-that-is-longer-than-a-cancel" });
+  assert.deepEqual(ticket.types(), ["queued"]);
+  await assert.rejects(large.result, { name: "AbortError" });
+});
+
+test("a request that the server cannot read is refused, and no other", async (t) => {
+  const bide = await client(t, await serve(t));
+  const halfAnEmoji = { ...duel, player: "ann 🎲".slice(0, 5) };
+  const deep = { type: "status", extra: JSON.parse("[".repeat(40) + "]".repeat(40)) };
+  const aborted = follow((options) => bide.match(halfAnEmoji, options));
+  aborted.abort();
+  const outcomes = await Promise.allSettled([
+    bide.request({ type: "ping" }), bide.match(halfAnEmoji), bide.request(deep),
+    bide.request({ type: "status" }),
+  ]);
+  assert.deepEqual(outcomes.map(({ value, reason }) => value?.type ?? reason.code),
+    ["pong", "malformed_json", "too_deep", "status"]);
+  await assert.rejects(aborted.result, { name: "AbortError" });
+});
+
 test("a full queue is tried again, for as long as the client was told to", async (t) => {
   const server = await serve(t, { config: "limits.tickets_per_queue = 1" });
   const hasty = await client(t, server, { retryForMs: 0 });
@@ -355,6 +381,28 @@ test("a close leaves no timer, whether a request or a connection was to be retri
     console.log(process.getActiveResourcesInfo().includes("Timeout"));`,
   await serve(t, { config: "limits.tickets_per_queue = 1" }));
   assert.deepEqual([code, stdout], [0, "false\n"], stderr);
+});
+
+test("a match is made over wss, and only with a certificate that is trusted", async (t) => {
+  const [certificate, key] = ["cert.pem", "key.pem"].map((name) => scratchFile(t, name, ""));
+  const made = await run("openssl", ["req", "-x509", "-newkey", "ec", "-pkeyopt",
+    "ec_paramgen_curve:P-256", "-nodes", "-subj", "/CN=test", "-addext",
+    "subjectAltName=IP:127.0.0.1", "-keyout", key, "-out", certificate]);
+  assert.equal(made.code, 0, made.stderr);
+  const config = `tls = { certificate = "${certificate}", key = "${key}" }`;
+  const url = `wss://${(await serve(t, { config })).address}`;
+  await assert.rejects(connect(url), { code: "connection_failed", message: /certificate/ });
+
+  const { code, stdout, stderr } = await run(process.execPath, ["--input-type=module"], {
+    env: { BIDE_URL: url, NODE_EXTRA_CA_CERTS: certificate },
+    input: `${preamble}
+      const bide = await connect();
+      const [{ teams }] = await Promise.all(["ann", "bob"].map((player) =>
+        bide.match({ queue: "duel", rating: 1, player })));
+      console.log(teams.flat().map(({ player }) => player).sort().join());
+      await bide.close();`,
+  });
+  assert.deepEqual([code, stdout], [0, "ann,bob\n"], stderr);
 });
 
 test("Node exits after a close that nobody answers", async (t) => {

@@ -1,4 +1,5 @@
 import { BideError } from "./error.js";
+import { Farewells } from "./farewells.js";
 import type { GameServer, OfferFields, OfferOptions } from "./game-server.js";
 import { GameServers } from "./game-servers.js";
 import { assignPlan, matchPlan, schedulePlan } from "./kinds.js";
@@ -62,6 +63,7 @@ export class Client {
   readonly #tickets: Tickets;
   readonly #servers: GameServers;
   readonly #subscriptions: Subscriptions;
+  readonly #farewells: Farewells | undefined;
   readonly #session: Session;
   #state: State = "reconnecting";
   // Nobody is given a client before its first welcome.
@@ -71,16 +73,19 @@ export class Client {
 
   /** @internal */
   constructor(url: string, Socket: SocketClass, options: ConnectOptions) {
+    const { rejoin = true } = options;
     this.#cancelsStrays = !options.keepTickets;
     this.#outbox = new Outbox(options.retryForMs ?? 30_000);
-    this.#tickets = new Tickets(this.#outbox);
-    this.#servers = new GameServers(this.#outbox);
+    this.#tickets = new Tickets(this.#outbox, rejoin);
+    this.#servers = new GameServers(this.#outbox, rejoin);
     this.#subscriptions = new Subscriptions(this.#outbox);
+    if (rejoin) this.#farewells = new Farewells(this.#outbox, (message) => this.#deal(message));
     this.#session = new Session(url, Socket, options, {
       onOpen: (link, welcome) => this.#resume(link, welcome),
       onMessage: (message) => this.#receive(message),
       onLost: (error) => {
         this.#outbox.lose(error);
+        this.#farewells?.lose(error);
         this.#enter("reconnecting", error);
       },
       onFailed: (error) => this.#end(error),
@@ -187,10 +192,13 @@ export class Client {
   // The outbox opens last, since the welcome may show that some requests need no repeating.
   #resume(link: Link, welcome: protocol.Welcome): void {
     this.#welcome = welcome;
-    this.#tickets.resume(welcome);
+    // Servers go first, since a ticket that joins again may need one.
+    this.#outbox.putFirst(() => {
+      this.#servers.resume(welcome);
+      this.#tickets.resume(welcome);
+    });
     if (this.#cancelsStrays) this.#tickets.cancelStrays();
     this.#cancelsStrays = false;
-    this.#servers.resume(welcome);
     this.#parties.resume(welcome);
     this.#subscriptions.resume();
     // Only players and guests are held to a message rate.
@@ -200,15 +208,17 @@ export class Client {
   }
 
   #receive(message: protocol.ServerMessage): void {
-    if (hasTopic(message)) {
-      this.#subscriptions.receive(message);
-    } else {
-      this.#outbox.receive(message);
-      this.#tickets.receive(message);
-      this.#servers.receive(message);
-      this.#parties.receive(message);
-    }
+    if (hasTopic(message)) this.#subscriptions.receive(message);
+    else if (this.#farewells) this.#farewells.receive(message);
+    else this.#deal(message);
     this.#listeners.message.emit(message);
+  }
+
+  #deal(message: protocol.ServerMessage): void {
+    this.#outbox.receive(message);
+    this.#tickets.receive(message);
+    this.#servers.receive(message);
+    this.#parties.receive(message);
   }
 
   #end(error?: BideError): void {

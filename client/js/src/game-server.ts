@@ -21,7 +21,7 @@ export interface OfferOptions {
   onLost?: (error: BideError) => void;
 }
 
-/** A game server on offer. It is offered again whenever bide has forgotten it. */
+/** A game server on offer. By default it is offered again whenever bide has forgotten it. */
 export interface GameServer {
   /** The game that it runs, with the latest roster. */
   readonly game: protocol.Run | undefined;
@@ -109,8 +109,11 @@ export class OfferedServer implements GameServer {
   }
 
   /** Catches up with a welcome, which has the duty of every server that bide knows. */
-  resume(duty: protocol.Duty | undefined): void {
+  resume(duty: protocol.Duty | undefined, rejoin: boolean): void {
     if (duty) return this.#stand(duty);
+    if (this.#listed && !rejoin) {
+      this.end(new BideError("withdrawn", `bide has forgotten the server "${this.#name.server}"`));
+    }
     this.#listed = false;
     this.#stopPreparing();
     this.#onUnlisted?.();
@@ -169,14 +172,11 @@ export class OfferedServer implements GameServer {
     notify(this.#options.onDrop, drop ?? { type: "drop", time, queue, server, ticket, player });
   }
 
-  // A bide that stops without a journal withdraws every server as it hangs up. Only if it is still
-  // there to answer was this one meant to stay out.
   #beWithdrawn(withdrawn: protocol.Withdrawn): void {
+    if (!this.#withdrawal) return this.end(errorFrom(withdrawn));
+    // The name stays taken here until the withdrawal that was asked for has its reply.
     this.#listed = false;
     this.#stopPreparing();
-    if (this.#withdrawal) return;
-    this.#outbox.send({ type: "ping" }, false).reply
-      .then(() => this.end(errorFrom(withdrawn)), () => {});
   }
 
   async #putOnOffer(): Promise<void> {

@@ -7,10 +7,12 @@ import type { ServerMessage, Welcome, Withdraw } from "./protocol.js";
 /** The game servers that the client speaks for, by queue and name. */
 export class GameServers {
   readonly #outbox: Outbox;
+  readonly #rejoin: boolean;
   readonly #servers = new Map<string, OfferedServer>();
 
-  constructor(outbox: Outbox) {
+  constructor(outbox: Outbox, rejoin: boolean) {
     this.#outbox = outbox;
+    this.#rejoin = rejoin;
   }
 
   async offer(fields: OfferFields, options: OfferOptions): Promise<GameServer> {
@@ -40,7 +42,7 @@ export class GameServers {
 
   resume(welcome: Welcome): void {
     const duties = new Map(welcome.servers?.map((duty) => [keyOf(duty), duty]));
-    for (const [key, server] of this.#servers) server.resume(duties.get(key));
+    for (const [key, server] of this.#servers) server.resume(duties.get(key), this.#rejoin);
   }
 
   farewells(): Withdraw[] {

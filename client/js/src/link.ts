@@ -84,7 +84,8 @@ export class Link {
   // Beats are counted and not timed, so a page whose timers were held back still gets its ping.
   #beat(): void {
     this.#silentBeats++;
-    if (this.#silentBeats === 2) this.send(JSON.stringify({ type: "ping" }));
+    // With a ref, so that a refusal of it is not taken for that of a request.
+    if (this.#silentBeats === 2) this.send(JSON.stringify({ type: "ping", ref: "beat" }));
     if (this.#silentBeats === 3) this.#cut("it did not answer a ping");
   }
 

@@ -30,8 +30,10 @@ interface Entry {
 export class Outbox {
   readonly #retryForMs: number;
   readonly #pace = new Pace();
-  /** All that await a reply, by ref and so in the order in which they were made. */
+  /** All that await a reply, by ref, in the order in which they are to go. */
   readonly #entries = new Map<number, Entry>();
+  /** Those that this link has yet to answer, oldest first, even if they have been abandoned. */
+  readonly #inFlight = new Map<number, Entry>();
   #due = new Set<Entry>();
   #lastRef = 0;
   #link: Link | undefined;
@@ -63,12 +65,24 @@ export class Outbox {
   }
 
   receive(message: ServerMessage): void {
-    const ref = "ref" in message ? message.ref : undefined;
-    const entry = typeof ref === "number" ? this.#entries.get(ref) : undefined;
+    const ref = this.#answeredBy(message);
+    if (ref === undefined) return;
+    this.#inFlight.delete(ref);
+    const entry = this.#entries.get(ref);
     if (!entry) return;
     if (message.type === "error") return this.#refuse(entry, errorFrom(message));
     this.#remove(entry);
     entry.resolve(message);
+  }
+
+  /** While there is no link: whatever `act` sends will go before all that was waiting. */
+  putFirst(act: () => void): void {
+    const waiting = [...this.#entries.values()];
+    act();
+    for (const entry of waiting) {
+      if (this.#entries.delete(entry.ref)) this.#entries.set(entry.ref, entry);
+    }
+    this.#restoreOrder();
   }
 
   open(link: Link, paced: boolean): void {
@@ -81,7 +95,8 @@ export class Outbox {
     this.#link = undefined;
     const unanswered = [...this.#entries.values()].filter((entry) => entry.stage === "sent");
     // Sent again, it would end every connection in turn.
-    const culprit = why.code === "too_large" ? longestOf(unanswered) : undefined;
+    const culprit = why.code === "too_large" ? longestOf([...this.#inFlight.values()]) : undefined;
+    this.#inFlight.clear();
     for (const entry of unanswered) {
       if (entry === culprit) this.#fail(entry, why);
       else if (entry.repeatable) entry.stage = "due";
@@ -95,6 +110,12 @@ export class Outbox {
     this.#closedBy = why;
     clearTimeout(this.#flushTimer);
     for (const entry of this.#entries.values()) this.#fail(entry, why);
+  }
+
+  // An error has no ref if the server could not read the request. Replies come in order.
+  #answeredBy(message: ServerMessage): number | undefined {
+    if ("ref" in message) return typeof message.ref === "number" ? message.ref : undefined;
+    return message.type === "error" ? this.#inFlight.keys().next().value : undefined;
   }
 
   // A refusal changes nothing, so any request may be tried again after one.
@@ -138,6 +159,7 @@ export class Outbox {
       this.#due.delete(entry);
       entry.stage = "sent";
       entry.wasSent = true;
+      this.#inFlight.set(entry.ref, entry);
       this.#link.send(entry.text);
     }
   }

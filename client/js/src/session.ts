@@ -13,6 +13,8 @@ export interface ConnectOptions {
   signal?: AbortSignal;
   /** Leaves open the tickets of this player's earlier page or process, instead of cancelling. */
   keepTickets?: boolean;
+  /** Joins and offers again whatever a server has forgotten. True by default. */
+  rejoin?: boolean;
   /** How long one attempt may take, with the call for its token. 10,000 by default. */
   connectTimeoutMs?: number;
   /** The longest wait between attempts. 5,000 by default. */

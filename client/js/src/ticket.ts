@@ -54,12 +54,16 @@ export class Ticket {
   readonly #outbox: Outbox;
   readonly #plan: Plan;
   readonly #onEnd: () => void;
-  readonly #join: Call;
+  /** As it was when it was asked for, whatever the caller does to its lists afterwards. */
+  readonly #asked: protocol.Join;
+  readonly #askedAt = Date.now();
+  #join: Call;
   #resolve!: (result: Result) => void;
   #reject!: (reason: unknown) => void;
   #latest: TicketUpdate | undefined;
   #question: { controller: AbortController; answer?: Call } | undefined;
   #cancelling: { reason: unknown; call?: Call } | undefined;
+  #declining = false;
   #ended = false;
 
   constructor(outbox: Outbox, join: protocol.Join & { ticket: string }, plan: Plan,
@@ -72,8 +76,8 @@ export class Ticket {
       this.#resolve = resolve;
       this.#reject = reject;
     });
-    this.#join = outbox.send(join);
-    this.#join.reply.catch((error: unknown) => this.fail(error));
+    this.#asked = JSON.parse(JSON.stringify(join)) as protocol.Join;
+    this.#join = this.#send(join);
     plan.signal?.addEventListener("abort", this.#abort);
   }
 
@@ -82,11 +86,13 @@ export class Ticket {
   }
 
   /** Catches up with a welcome, which has the latest event of every ticket the server knows. */
-  resume(event: TicketUpdate | undefined): void {
+  resume(event: TicketUpdate | undefined, rejoin: boolean): void {
     if (event && !saySame(event, this.#latest)) {
       this.receive(event);
     } else if (!event && this.#latest) {
-      this.fail(new BideError("ticket_lost", "the server has forgotten the ticket: join again"));
+      if (this.#declining) this.fail(declined());
+      else if (rejoin && !this.#cancelling) this.#rejoin();
+      else this.fail(new BideError("ticket_lost", "the server has forgotten the ticket"));
     }
   }
 
@@ -127,6 +133,21 @@ export class Ticket {
 
   readonly #abort = () => this.cancel(this.#plan.signal?.reason);
 
+  #send(join: protocol.Join): Call {
+    const call = this.#outbox.send(join);
+    call.reply.catch((error: unknown) => this.fail(error));
+    return call;
+  }
+
+  #rejoin(): void {
+    if (this.#ended) return;
+    const join = leftOf(this.#asked, Math.max(Date.now() - this.#askedAt, 0) / 1000);
+    if (!join) return this.fail(new BideError("expired", "the ticket expired during an outage"));
+    this.#latest = undefined;
+    this.#join = this.#send(join);
+    this.#dropQuestion();
+  }
+
   #conclude(event: TicketUpdate): void {
     if (event.type === "cancelled" || event.type === "expired" || event.type === "unserved") {
       return this.fail(errorFrom(event));
@@ -151,10 +172,11 @@ export class Ticket {
   }
 
   async #decline(decline: protocol.Decline): Promise<void> {
+    this.#declining = true;
     try {
       await this.#outbox.send(decline).reply;
     } catch {
-      this.cancel(new BideError("cancelled", "the ticket was cancelled: declined"));
+      this.cancel(declined());
     }
   }
 
@@ -173,4 +195,20 @@ export class Ticket {
     this.#onEnd();
     this.#dropQuestion();
   }
+}
+
+function declined(): BideError {
+  return new BideError("cancelled", "the ticket was cancelled: declined");
+}
+
+/** The same join with the time that has passed taken off, unless that leaves it none. */
+function leftOf(join: protocol.Join, passedS: number): protocol.Join | undefined {
+  const left = { ...join };
+  for (const field of ["timeout_s", "within_s", "after_s"] as const) {
+    const seconds = join[field];
+    if (!seconds) continue;
+    if (seconds <= passedS && field !== "after_s") return undefined;
+    left[field] = Math.max(seconds - passedS, 0);
+  }
+  return left;
 }

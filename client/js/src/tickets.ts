@@ -8,6 +8,7 @@ import type { Plan, TicketUpdate } from "./ticket.js";
 /** The client's open tickets, by id. */
 export class Tickets {
   readonly #outbox: Outbox;
+  readonly #rejoin: boolean;
   readonly #awaited = new Map<string, Ticket>();
   /** Open tickets that no promise waits on: those of `request`, or of an earlier client. */
   readonly #strays = new Set<string>();
@@ -17,8 +18,9 @@ export class Tickets {
     .reduce((text, word) => text + word.toString(36), "");
   #issued = 0;
 
-  constructor(outbox: Outbox) {
+  constructor(outbox: Outbox, rejoin: boolean) {
     this.#outbox = outbox;
+    this.#rejoin = rejoin;
   }
 
   named(fields: Fields<Join>): Join & { ticket: string } {
@@ -54,9 +56,10 @@ export class Tickets {
     for (const [id, event] of latest) {
       if (id !== undefined && !this.#awaited.has(id)) this.receive(event);
     }
+    // In their first order, since a node that joins again must come after its neighbours.
     for (const [id, ticket] of [...this.#awaited]) {
       // An event of a later release is passed over, but shows that its ticket is there.
-      if (latest.has(id) || !known.has(id)) ticket.resume(latest.get(id));
+      if (latest.has(id) || !known.has(id)) ticket.resume(latest.get(id), this.#rejoin);
     }
   }
 
