@@ -84,6 +84,25 @@ TEST_F(OwnTickets, ATicketOutlivesAServerThatCancelsItOnTheWayOut) {
   EXPECT_THAT(happened(), ElementsAre("welcome", "forgotten", "> join"));
 }
 
+TEST_F(OwnTickets, OneWhoseGameServerWentWithTheServerJoinsAgain) {
+  wait_in_the_queue();
+  push(proto::Unserved{about(), proto::UnservedReason::server_lost});
+  last_words(proto::ErrorCode::shutting_down);
+  reconnect();
+  EXPECT_THAT(happened(), ElementsAre("welcome", "forgotten", "> join"));
+}
+
+TEST_F(OwnTickets, AWindowOfSlotsStaysWhereItWasAskedFor) {
+  start();
+  proto::Join booking = join();
+  booking.booking = {.within = 10s, .after = 2s};
+  ask(booking);
+  now += 3s;
+  reconnect();
+  EXPECT_EQ(last<proto::Join>().booking.within, 7s);
+  EXPECT_EQ(last<proto::Join>().booking.after, 0s);
+}
+
 TEST_F(OwnTickets, OneThatIsCancelledMeanwhileDoesNotJoinAgain) {
   wait_in_the_queue();
   lose();

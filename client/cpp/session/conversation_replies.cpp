@@ -15,7 +15,9 @@ constexpr Duration farewell_delay = std::chrono::milliseconds{500};
 
 bool is_farewell(const Received& received) {
   const auto* cancelled = received.as<proto::Cancelled>();
+  const auto* unserved = received.as<proto::Unserved>();
   return received.as<proto::Withdrawn>() != nullptr ||
+         (unserved != nullptr && unserved->reason == proto::UnservedReason::server_lost) ||
          (cancelled != nullptr && cancelled->reason == proto::CancelReason::disconnected);
 }
 

@@ -66,10 +66,14 @@ bool Conversation::prepare(Instant now, proto::Request& request) {
 void Conversation::write(Instant now, RequestId id) {
   Pending& pending = backlog_.at(id);
   proto::Request request = pending.request;
-  if (auto* join = std::get_if<proto::Join>(&request);
-      join != nullptr && join->timeout > Duration{0}) {
-    // Zero would mean no timeout at all.
-    join->timeout = std::max(join->timeout - (now - pending.asked), Duration{1000});
+  if (auto* join = std::get_if<proto::Join>(&request)) {
+    // Its spans run from when it was first asked for. A timeout of zero would be none at all.
+    const auto shorten = [late = now - pending.asked](Duration& span, Duration least) {
+      if (span > least) span = std::max(span - late, least);
+    };
+    shorten(join->timeout, Duration{1000});
+    shorten(join->booking.after, Duration{0});
+    if (join->booking.within) shorten(*join->booking.within, Duration{0});
   } else if (const auto* release = std::get_if<proto::Release>(&request)) {
     if (auto offer = servers_.offer_in_place_of(*release)) request = *std::move(offer);
   }
