@@ -11,7 +11,8 @@ export class Axis {
   // It widens at once, and narrows only a little each time, so that it is mostly still.
   cover(least: number, most: number): void {
     const [low, high] = this.#wanted;
-    const give = 0.015;
+    // Unless one wild value has stretched it.
+    const give = high - low > 8 * (most - least) ? 0.5 : 0.015;
     this.#wanted = [
       Math.min(least, low + (least - low) * give),
       Math.max(most, high + (most - high) * give),

@@ -16,18 +16,21 @@ export class Board {
   readonly pool = new Pool(byId("pool", HTMLCanvasElement));
   queues = new Map<string, QueueMetrics>();
   chosen: string | undefined;
-  isPaused = false;
 
   readonly #onChoice: (queue: string) => void;
   readonly #menu = new Menu();
   readonly #charts = new Charts();
   readonly #listing = byId("listing", HTMLDetailsElement);
+  #kind: QueueMetrics["kind"] | undefined;
+  #isPaused = false;
   #histories = new Map<string, History>();
   #decisions: TicketEvent[] = [];
 
   constructor(onChoice: (queue: string) => void) {
     this.#onChoice = onChoice;
     addEventListener("hashchange", () => this.#show());
+    byId("pause").hidden = false;
+    byId("pause").onclick = () => this.#pause(!this.#isPaused);
   }
 
   takeMetrics({ time, queues }: Metrics): void {
@@ -37,7 +40,7 @@ export class Board {
       history.add(time, queue);
       return [name, history];
     }));
-    if (!this.isPaused) this.#show();
+    if (!this.#isPaused) this.#show();
   }
 
   takeSample({ queues }: Sample): void {
@@ -46,7 +49,7 @@ export class Board {
     if (!sample || !queue) return;
     const { tickets, servers = [], decisions } = sample;
     this.#decisions = [...[...decisions].reverse(), ...this.#decisions].slice(0, decisionsShown);
-    if (this.isPaused || document.hidden) return;
+    if (this.#isPaused || document.hidden) return;
 
     if (queue.kind === "match") this.pool.show(sample);
     showServers(servers);
@@ -62,6 +65,11 @@ export class Board {
     setText(byId("legend"), kinds[queue.kind].legend + thinned);
   }
 
+  #pause(isPaused: boolean): void {
+    this.#isPaused = isPaused;
+    setText(byId("pause"), isPaused ? "Resume" : "Pause");
+  }
+
   #show(): void {
     const wanted = [queueInAddress(), ...this.queues.keys()];
     const name = wanted.find((one) => one !== null && this.queues.has(one)) ?? "";
@@ -69,7 +77,7 @@ export class Board {
     const latest = moments.at(-1);
     if (!latest) return;
     const { kind, policy } = latest.now;
-    if (name !== this.chosen) this.#choose(name, kind);
+    if (name !== this.chosen || kind !== this.#kind) this.#choose(name, kind);
 
     byId("board").hidden = false;
     this.#menu.show(this.queues, name);
@@ -80,6 +88,8 @@ export class Board {
 
   #choose(name: string, kind: QueueMetrics["kind"]): void {
     this.chosen = name;
+    this.#kind = kind;
+    this.#pause(false);
     document.title = `${name} · bide`;
     setText(byId("queue"), name);
     setText(byId("stage-title"), kinds[kind].stage);

@@ -1,20 +1,19 @@
 import { Board } from "./board.js";
-import { connectHere, type Client } from "./client.js";
+import type { Client } from "./client.js";
 import { byId, setText } from "./dom.js";
 import { letVisitorPlay } from "./player.js";
 import { signIn, signOut } from "./sign-in.js";
 import { letVisitorSimulate } from "./simulation.js";
 import { reasonOf, whole } from "./words.js";
 
-function showLink(client: Client, error?: Error): void {
+function showLink(clients: Client[], error?: Error): void {
   const words = { open: "Live", reconnecting: "Reconnecting", closed: "Disconnected" };
-  const why = client.state === "closed" && error ? `: ${error.message}` : "";
-  byId("link").dataset.state = client.state;
-  setText(byId("link"), words[client.state] + why);
-  byId("board").classList.toggle("stale", client.state !== "open");
+  const state = clients.find((one) => one.state !== "open")?.state ?? "open";
+  byId("link").dataset.state = state;
+  setText(byId("link"), words[state] + (state === "closed" && error ? `: ${error.message}` : ""));
+  byId("board").classList.toggle("stale", state !== "open");
 }
 
-// A connection follows one queue or all, so samples of the chosen one come over a second.
 function sampleChoices(sampler: Client, take: Board["takeSample"]): (queue: string) => void {
   let subscription = Promise.resolve(() => {});
   return (queue) => {
@@ -32,24 +31,18 @@ function sampleChoices(sampler: Client, take: Board["takeSample"]): (queue: stri
   };
 }
 
-const { client, token } = await signIn();
-const sampler = await connectHere(token);
+const { client, sampler, token } = await signIn();
 const board: Board = new Board(sampleChoices(sampler, (sample) => board.takeSample(sample)));
 
-showLink(client);
-client.on("state", (_, error) => showLink(client, error));
+const both = [client, sampler];
+showLink(both);
+for (const one of both) one.on("state", (_, error) => showLink(both, error));
 await client.subscribe({ topics: ["metrics"] }, (message) => {
   if (message.type !== "metrics") return;
   board.takeMetrics(message);
   setText(byId("connections"), `${whole(message.connections)} connections`);
 });
 
-const pause = byId("pause");
-pause.hidden = false;
-pause.onclick = () => {
-  board.isPaused = !board.isPaused;
-  setText(pause, board.isPaused ? "Resume" : "Pause");
-};
 byId("sign-out").hidden = !token;
 byId("sign-out").onclick = signOut;
 

@@ -10,11 +10,24 @@ export function signOut(): void {
   location.reload();
 }
 
-async function connectToWatch(token: string | undefined): Promise<Client> {
+// A connection follows one queue or all, so samples of the chosen one come over a second.
+interface Watch {
+  client: Client;
+  sampler: Client;
+  token?: string;
+}
+
+async function connectToWatch(token: string | undefined): Promise<Watch> {
   const client = await connectHere(token);
-  if (client.roles.includes("admin") || client.roles.includes("backend")) return client;
-  await client.close();
-  throw new BideError("forbidden", `that token's role is ${client.roles.join()}, not admin`);
+  try {
+    if (client.roles.includes("admin") || client.roles.includes("backend")) {
+      return { client, sampler: await connectHere(token), token };
+    }
+    throw new BideError("forbidden", `that token's role is ${client.roles.join()}, not admin`);
+  } catch (error) {
+    await client.close();
+    throw error;
+  }
 }
 
 function askForToken(): Promise<string> {
@@ -33,14 +46,14 @@ function askForToken(): Promise<string> {
 }
 
 // Asks for a token only if the server needs one, and until one will do.
-export async function signIn(): Promise<{ client: Client; token?: string }> {
+export async function signIn(): Promise<Watch> {
   for (let token = sessionStorage.getItem(storedAs) ?? undefined; ; token = await askForToken()) {
     try {
-      const client = await connectToWatch(token);
+      const watch = await connectToWatch(token);
       if (token) sessionStorage.setItem(storedAs, token);
       byId("token", HTMLInputElement).value = "";
       byId("sign-in").hidden = true;
-      return { client, token };
+      return watch;
     } catch (error) {
       const isUnreachable = error instanceof BideError && error.code === "connection_failed";
       setText(byId("refusal"), token || isUnreachable ? reasonOf(error) : "");

@@ -24,7 +24,8 @@ export function ratingOf(one: { rating?: number; position?: number[] }): number 
 }
 
 // A name in a right-to-left script, or with control characters, must not reorder its neighbours.
-export const isolated = (name: string): string => `\u2068${name}\u2069`;
+export const isolated = (name: string): string =>
+  `\u2068${name.replace(/[\u2066-\u2069]/g, "")}\u2069`;
 
 export function lineup({ teams }: Matched): string {
   const say = (seat: Seat) => `${isolated(seat.player)} (${Math.round(ratingOf(seat) ?? 0)})`;
