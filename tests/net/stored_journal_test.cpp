@@ -22,8 +22,9 @@ Pass pass_of(const char* subject, auth::Role role) {
   return {lobby::Roles::all(), auth::Claims{PlayerId{subject}, role}};
 }
 
-// Without the times that say only when it was asked.
+// Without what says only who asked, and when.
 std::string text_of(proto::Welcome welcome) {
+  welcome.roles.clear();
   for (proto::Event& event : welcome.status.tickets) {
     if (auto* shared = std::get_if<proto::Shared>(&event)) shared->time = {};
   }

@@ -67,14 +67,14 @@ TEST(Decode, NamesTheCauseOfEachFault) {
   expect_error("{\"type\":\"caf\xe9\"}", invalid_utf8, "byte 12");
   expect_error(std::string(100'000, '['), too_deep, "32 levels");
   expect_error("{}", missing_field, R"("type")");
-  expect_error(R"({"type":"dance"})", unknown_type, R"(backfill or stop_backfill, not "dance")");
+  expect_error(R"({"type":"dance"})", unknown_type, R"(stop_backfill or ping, not "dance")");
   expect_error(R"({"type":"join","rating":"1500"})", invalid_field, R"("rating" takes a number)");
   expect_error(R"({"type":"join","rating":1e999})", out_of_range, "1e999");
   expect_error(R"({"type":"join","rating":1e10})", out_of_range, "to 1000000000");
   expect_error(R"({"type":"join","timeout_s":-1})", out_of_range, "timeout_s");
   expect_error(R"({"type":"join","position":[1,null]})", invalid_field, "position[1]");
   expect_error(R"({"type":"join","position":[1,2,3,4,5,6,7,8,9]})", out_of_range, "at most 8");
-  expect_error(R"({"type":"subscribe","topics":["x"]})", invalid_field, "decisions or metrics");
+  expect_error(R"({"type":"subscribe","topics":["x"]})", invalid_field, "metrics or samples");
   expect_error(R"({"type":"cancel","ticket":")" + std::string(129, 'x') + "\"}", out_of_range,
                "128 bytes");
 }
