@@ -8,6 +8,7 @@ option(BIDE_INSTALL "Have `cmake --install` install bide" ${PROJECT_IS_TOP_LEVEL
 cmake_dependent_option(BIDE_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL}
   BIDE_PROGRAMS OFF)
 option(BIDE_FUZZ "Link the fuzz targets with libFuzzer, which takes Clang" OFF)
+option(BIDE_MIMALLOC "Allocate with mimalloc in the server. Sanitizers need it off" ON)
 option(BIDE_WERROR "Treat warnings as errors" OFF)
 
 # None of these is cached, so none reaches a project that includes this one.

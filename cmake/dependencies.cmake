@@ -23,6 +23,12 @@ find_package(SQLite3 3.33 REQUIRED)
 find_package(tomlplusplus REQUIRED)
 find_package(ZLIB REQUIRED)
 
+add_library(bide_allocator INTERFACE)
+if(BIDE_MIMALLOC)
+  find_package(mimalloc 2 REQUIRED)
+  target_link_libraries(bide_allocator INTERFACE mimalloc)
+endif()
+
 # prometheus-cpp's own CMake package insists on its HTTP server and client, which bide does not use.
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(prometheus REQUIRED IMPORTED_TARGET prometheus-cpp-core)

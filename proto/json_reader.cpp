@@ -100,9 +100,12 @@ void JsonReader::parse(std::string_view bytes, std::size_t nesting,
 }
 
 std::optional<JsonReader> JsonReader::member(std::string_view name, Bounds bounds) const {
-  const auto found = value_->find(name);
-  if (found == value_->end() || is_unset(*found)) return std::nullopt;
-  return JsonReader{*found, this, name, bounds};
+  if (!value_->is_object()) return std::nullopt;
+  // Most names that are asked for are absent, and their length alone shows it.
+  for (const auto& [key, value] : value_->get_ref<const json::object_t&>()) {
+    if (key == name && !is_unset(value)) return JsonReader{value, this, name, bounds};
+  }
+  return std::nullopt;
 }
 
 std::vector<JsonReader> JsonReader::elements() const {

@@ -53,11 +53,10 @@ class JsonReader {
   void alias(std::string_view name, auto& value) { optional(name, value); }
   static void derived(std::string_view /*name*/, double /*value*/) {}
 
+  // Its fields stand among those of this object.
   template <class Type>
-  static Type& pointee(std::shared_ptr<const Type>& pointer) {
-    auto fresh = std::make_shared<Type>();
-    pointer = fresh;
-    return *fresh;
+  void shared(std::shared_ptr<const Type>& pointer) {
+    fields(*this, pointee(pointer));
   }
 
   // Reads the alternative that the field "type" names. False if there is none of that name.
@@ -73,6 +72,13 @@ class JsonReader {
   JsonReader(const nlohmann::json& value, const JsonReader* parent, std::string_view name,
              Bounds bounds)
       : value_(&value), parent_(parent), name_(name), bounds_(bounds) {}
+
+  template <class Type>
+  static Type& pointee(std::shared_ptr<const Type>& pointer) {
+    auto fresh = std::make_shared<Type>();
+    pointer = fresh;
+    return *fresh;
+  }
 
   // Nothing if the member is absent, null or "".
   [[nodiscard]] std::optional<JsonReader> member(std::string_view name, Bounds bounds) const;

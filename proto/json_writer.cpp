@@ -1,44 +1,54 @@
 #include "bide/proto/json_writer.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cstdlib>
-#include <iterator>
 
 #include <fmt/compile.h>
 
 namespace bide::proto {
+namespace {
+
+void append_number(std::string& text, auto number) {
+  std::array<char, 32> digits{};
+  const char* const end = fmt::format_to(digits.data(), FMT_COMPILE("{}"), number);
+  text.append(digits.data(), end - digits.data());
+}
+
+}  // namespace
 
 void JsonWriter::separate() {
   if (text_.back() != '{' && text_.back() != '[') text_ += ',';
 }
 
 void JsonWriter::key(std::string_view name) {
-  separate();
-  write(name);
-  text_ += ':';
+  const bool is_first = text_.back() == '{';
+  const std::size_t at = text_.size();
+  text_.resize(at + name.size() + (is_first ? 3 : 4), '"');
+  if (!is_first) text_[at] = ',';
+  name.copy(&text_[at + (is_first ? 1 : 2)], name.size());
+  text_.back() = ':';
 }
 
 void JsonWriter::write(std::string_view value) {
+  const auto is_plain = [](unsigned char c) { return c >= 0x20 && c != '"' && c != '\\'; };
   text_ += '"';
-  for (const char c : value) {
-    if (static_cast<unsigned char>(c) < 0x20) {
-      fmt::format_to(std::back_inserter(text_), FMT_COMPILE("\\u{:04x}"), int{c});
-      continue;
-    }
-    if (c == '"' || c == '\\') text_ += '\\';
-    text_ += c;
+  while (true) {
+    const std::size_t plain = std::ranges::find_if_not(value, is_plain) - value.begin();
+    text_.append(value.data(), plain);
+    if (plain == value.size()) break;
+    const char c = value[plain];
+    text_ += c == '"' || c == '\\' ? std::string{'\\', c} : fmt::format("\\u{:04x}", int{c});
+    value.remove_prefix(plain + 1);
   }
   text_ += '"';
 }
 
 void JsonWriter::write(bool value) { text_ += value ? "true" : "false"; }
 
-void JsonWriter::write(double value) {
-  fmt::format_to(std::back_inserter(text_), FMT_COMPILE("{}"), value);
-}
+void JsonWriter::write(double value) { append_number(text_, value); }
 
-void JsonWriter::write(std::uint64_t value) {
-  fmt::format_to(std::back_inserter(text_), FMT_COMPILE("{}"), value);
-}
+void JsonWriter::write(std::uint64_t value) { append_number(text_, value); }
 
 void JsonWriter::write(const Ref& ref) {
   if (ref.is_number) {
@@ -54,7 +64,8 @@ void JsonWriter::write(Duration value) {
   if (value.count() < 0) text_ += '-';
   write(static_cast<std::uint64_t>(seconds));
   if (fraction == 0) return;
-  fmt::format_to(std::back_inserter(text_), FMT_COMPILE(".{:06}"), fraction);
+  append_number(text_, 1'000'000 + fraction);
+  text_[text_.size() - 7] = '.';  // In place of the 1 that kept the zeros after it.
   while (text_.back() == '0') text_.pop_back();
 }
 

@@ -22,7 +22,7 @@ class JsonWriter {
   template <class Type>
   using Access = const Type&;
 
-  JsonWriter() = default;
+  JsonWriter() { text_.reserve(496); }
   explicit JsonWriter(std::string before) : text_(std::move(before)) {}
 
   template <class Type>
@@ -39,9 +39,19 @@ class JsonWriter {
   static void alias(std::string_view /*name*/, const auto& /*value*/) {}
   void derived(std::string_view name, double value) { required(name, value); }
 
+  // Each of a match's tickets has an event with the whole match in it. Those are written one after
+  // another, so the text of the last such value is kept.
   template <class Type>
-  static const Type& pointee(const std::shared_ptr<const Type>& pointer) {
-    return *pointer;
+  void shared(const std::shared_ptr<const Type>& value) {
+    thread_local std::pair<std::shared_ptr<const Type>, std::string> last;
+    if (last.first == value) {
+      text_ += last.second;
+      return;
+    }
+    const std::size_t from = text_.size();
+    fields(*this, *value);
+    last.first = value;
+    last.second.assign(text_, from);
   }
 
   template <class... Types>
@@ -84,7 +94,7 @@ class JsonWriter {
   }
 
   void separate();
-  void key(std::string_view name);
+  void key(std::string_view name);  // One of ours, which needs no escaping.
 
   void write(std::string_view value);
   void write(bool value);
@@ -125,7 +135,12 @@ class JsonWriter {
   template <class Tag, class Type>
   void write(const std::map<Id<Tag>, Type>& map) {
     text_ += '{';
-    for (const auto& [id, value] : map) required(id.str(), value);
+    for (const auto& [id, value] : map) {
+      separate();
+      write(id);
+      text_ += ':';
+      write(value);
+    }
     text_ += '}';
   }
 

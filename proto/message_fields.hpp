@@ -55,9 +55,7 @@ void fields(Io& io, Of<Io, Seat> m) {
 }
 
 template <class Io>
-void fields(Io& io, Of<Io, Matched> m) {
-  subject(io, m);
-  auto& match = io.pointee(m.match);
+void fields(Io& io, Of<Io, Match> match) {
   io.required("match", match.id);
   io.required("teams", match.teams);
   io.required("cost", match.cost);
@@ -67,6 +65,12 @@ void fields(Io& io, Of<Io, Matched> m) {
   io.optional("address", match.address);
   io.optional("backfill_of", match.backfill_of);
   io.optional("newcomers", match.newcomers);
+}
+
+template <class Io>
+void fields(Io& io, Of<Io, Matched> m) {
+  subject(io, m);
+  io.shared(m.match);
   io.optional("party", m.party);
   io.optional("token", m.token);
   io.optional("tokens", m.tokens);

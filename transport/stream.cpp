@@ -63,6 +63,13 @@ asio::steady_timer Stream::deadline(Duration span) {
   return timer;
 }
 
+std::size_t Stream::write_at_once(std::string_view bytes) {
+  if (link_->tls) return 0;
+  Error error;
+  if (!link_->socket.non_blocking()) std::ignore = link_->socket.non_blocking(true, error);
+  return error ? 0 : link_->socket.write_some(asio::buffer(bytes), error);
+}
+
 void Stream::read_tls(asio::mutable_buffer into, Done done) {
   link_->tls->stream.async_read_some(
       into,

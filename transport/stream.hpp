@@ -5,6 +5,7 @@
 #include <functional>
 #include <memory>
 #include <string>
+#include <string_view>
 #include <utility>
 
 #include <boost/asio/awaitable.hpp>
@@ -45,6 +46,9 @@ class Stream {
 
   // Closes the socket after so long, unless the timer is destroyed first.
   [[nodiscard]] boost::asio::steady_timer deadline(Duration span);
+
+  // As much as the socket takes without waiting. With TLS, or after any failure, that is nothing.
+  std::size_t write_at_once(std::string_view bytes);
 
   template <class Buffers, class Token>
   auto async_read_some(const Buffers& buffers, Token&& token) {

@@ -5,4 +5,4 @@ bide_library(cli
   PRIVATE bide::net bide::web fmt::fmt nlohmann_json::nlohmann_json spdlog::spdlog)
 
 add_executable(bide main.cpp)
-target_link_libraries(bide PRIVATE bide::cli bide_options CLI11::CLI11 fmt::fmt)
+target_link_libraries(bide PRIVATE bide_allocator bide::cli bide_options CLI11::CLI11 fmt::fmt)

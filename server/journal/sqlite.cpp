@@ -31,6 +31,21 @@ void Database::tidy_on_close() {
   expect_ok(sqlite3_db_config(handle_.get(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, nullptr));
 }
 
+void Database::count_log_pages() {
+  const auto note = [](void* count, sqlite3* /*handle*/, const char* /*schema*/, int pages) {
+    *static_cast<int*>(count) = pages;
+    return SQLITE_OK;
+  };
+  sqlite3_wal_hook(handle_.get(), note, &log_pages_);
+}
+
+void Database::sync() {
+  sqlite3_file* file = nullptr;
+  expect_ok(sqlite3_file_control(handle_.get(), "main", SQLITE_FCNTL_FILE_POINTER,
+                                 static_cast<void*>(&file)));
+  expect_ok(file->pMethods->xSync(file, SQLITE_SYNC_NORMAL));
+}
+
 void Database::run(const std::string& sql) {
   expect_ok(sqlite3_exec(handle_.get(), sql.c_str(), nullptr, nullptr, nullptr));
 }

@@ -22,6 +22,11 @@ class Database {
 
   // Until this is called, closing leaves the files as they are, and does not fold the log in.
   void tidy_on_close();
+  // Waits until the database, though not its log, is on the disk.
+  void sync();
+  // From then on it leaves checkpoints to its caller, and must stay where it is.
+  void count_log_pages();
+  [[nodiscard]] int log_pages() const { return log_pages_; }  // As of its last commit.
 
  private:
   friend class Statement;
@@ -32,6 +37,7 @@ class Database {
   void expect_ok(int result) const;
 
   std::string name_;
+  int log_pages_ = 0;
   std::unique_ptr<sqlite3, Close> handle_;
 };
 

@@ -10,6 +10,7 @@
 
 #include "bide/base/check.hpp"
 #include "bide/base/text.hpp"
+#include "bide/journal/checkpointer.hpp"
 #include "bide/journal/codec.hpp"
 #include "bide/journal/folder_lock.hpp"
 #include "bide/journal/sqlite.hpp"
@@ -149,6 +150,7 @@ class SqliteWriter final : public SqliteReader {
 
     untrimmed_ += records.size();
     if (untrimmed_ >= trim_every_bytes || header.time >= trimmed_at_ + trim_every) trim(header);
+    if (checkpointer_) checkpointer_->tend();
   }
 
  private:
@@ -157,7 +159,7 @@ class SqliteWriter final : public SqliteReader {
     database_.run(
         fmt::format("PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = {};"
                     "PRAGMA synchronous = {}",
-                    16 << 20, settings_.fsync ? "FULL" : "NORMAL"));
+                    24 << 20, settings_.fsync ? "FULL" : "NORMAL"));
     if (std::exchange(is_blank_, false)) {
       database_.run(fmt::format(
           "BEGIN; PRAGMA application_id = {}; PRAGMA user_version = {};"
@@ -166,6 +168,7 @@ class SqliteWriter final : public SqliteReader {
           application_id, format_version));
     }
     database_.tidy_on_close();
+    checkpointer_.emplace(database_, database_in(settings_.folder));
     return {database_, "INSERT INTO batches VALUES (?, ?, ?, ?, ?)"};
   }
 
@@ -197,6 +200,7 @@ class SqliteWriter final : public SqliteReader {
   std::unique_ptr<FolderLock> lock_;
   Settings settings_;
   std::optional<Statement> insert_;
+  std::optional<sqlite::Checkpointer> checkpointer_;
   std::size_t untrimmed_ = 0;
   Instant trimmed_at_;
 };

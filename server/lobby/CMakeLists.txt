@@ -7,5 +7,5 @@ bide_library(lobby
           match/match_proposals.cpp match/match_queue.cpp match/members.cpp match/outlook.cpp
           match/parties.cpp match/proposal.cpp match/rematches.cpp match/routes.cpp
           match/seekers.cpp match/vetting.cpp match/waiting_room.cpp
-  PUBLIC bide::policy bide::proto
+  PUBLIC bide::policy bide::proto Boost::headers
   PRIVATE fmt::fmt)

@@ -8,8 +8,8 @@ std::size_t Lineup::empty_seats() const {
   return empty;
 }
 
-std::vector<const proto::Member*> Lineup::members() const {
-  std::vector<const proto::Member*> members;
+Members Lineup::members() const {
+  Members members;
   for (const auto& team : teams) {
     for (const Occupant& occupant : team) members.push_back(&occupant);
   }

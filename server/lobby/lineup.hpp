@@ -3,10 +3,13 @@
 #include <cstddef>
 #include <vector>
 
+#include "bide/lobby/containers.hpp"
 #include "bide/policy/match/shape.hpp"
 #include "bide/proto/events.hpp"
 
 namespace bide::lobby {
+
+using Members = Few<const proto::Member*, 2>;
 
 // A player in a game. Their wishes still bind whoever is backfilled.
 struct Occupant : proto::Member {
@@ -27,7 +30,7 @@ struct Lineup {
   std::vector<PlayerId> leavers;  // None is seated again, so a repeated report removes nobody.
 
   [[nodiscard]] std::size_t empty_seats() const;
-  [[nodiscard]] std::vector<const proto::Member*> members() const;
+  [[nodiscard]] Members members() const;
   [[nodiscard]] proto::Teams roster() const;
 };
 

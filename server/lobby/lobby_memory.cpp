@@ -31,6 +31,7 @@ Lobby::Restored Lobby::restore(Instant now, State state) {
     last_event = std::max(last_event, proto::subject_of(state.tickets.begin()->second.latest).time);
     restore(std::move(state.tickets.extract(state.tickets.begin()).mapped()), restored);
   }
+  ledger_.tickets().sort_ended();
   // No proposal outlasts a restart, so the servers that were held for one are free.
   absences_.end(lobby_owner);
   for (Ticket* ticket : ledger_.tickets().owned_by(lobby_owner)) {

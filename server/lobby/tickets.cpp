@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "bide/base/check.hpp"
-#include "bide/proto/messages.hpp"
 
 namespace bide::lobby {
 
@@ -11,33 +10,40 @@ Ticket& Tickets::add(Ticket ticket) {
   const Serial serial = new_serial();
   ticket.serial = serial;
   Ticket& added = by_serial_.emplace(serial, std::move(ticket)).first->second;
-  const bool is_new = by_owner_[added.owner].by_id.emplace(added.id, &added).second;
+  added.holdings = &by_owner_[added.owner];
+  const bool is_new = added.holdings->by_id.emplace(added.id, &added).second;
   check(is_new, "an owner has one ticket of each id");
   if (added.deadline) deadlines_.emplace(*added.deadline, serial);
   return added;
 }
 
 Ticket& Tickets::restore(Ticket ticket) {
-  if (const Ticket* earlier = find(ticket.owner, ticket.id)) {
+  if (Ticket* earlier = find(ticket.owner, ticket.id)) {
     check(!earlier->open, "an id is used again only once its ticket has ended");
-    erase({proto::subject_of(earlier->latest).time, earlier->serial});
+    erase(*earlier);
   }
   issued_ = static_cast<std::uint64_t>(ticket.serial) - 1;
   return add(std::move(ticket));
+}
+
+void Tickets::sort_ended() {
+  const auto sooner_ended = [](const Ticket& a, const Ticket& b) { return a.ended < b.ended; };
+  ended_.sort(sooner_ended);
+  for (auto& [owner, holdings] : by_owner_) holdings.ended.sort(sooner_ended);
 }
 
 void Tickets::end(Ticket& ticket, Instant now) {
   check(ticket.open, "a ticket ends once");
   ticket.open = false;
   if (ticket.deadline) deadlines_.erase({*ticket.deadline, ticket.serial});
-  ended_.emplace(now, ticket.serial);
-  by_owner_.at(ticket.owner).ended.emplace(now, ticket.serial);
+  ticket.ended = now;
+  ended_.push_back(ticket);
+  ticket.holdings->ended.push_back(ticket);
 }
 
 void Tickets::forget(Instant ended_before, std::size_t keep_at_most) {
-  while (!ended_.empty() &&
-         (ended_.begin()->first < ended_before || ended_.size() > keep_at_most)) {
-    erase(*ended_.begin());
+  while (!ended_.empty() && (ended_.front().ended < ended_before || ended_.size() > keep_at_most)) {
+    erase(ended_.front());
   }
 }
 
@@ -45,16 +51,16 @@ void Tickets::forget(const OwnerId& owner, std::size_t keep_at_most) {
   check(keep_at_most > 0, "the owner outlasts this");
   const auto owned = by_owner_.find(owner);
   if (owned == by_owner_.end()) return;
-  while (owned->second.ended.size() > keep_at_most) erase(*owned->second.ended.begin());
+  while (owned->second.ended.size() > keep_at_most) erase(owned->second.ended.front());
 }
 
-void Tickets::erase(std::pair<Instant, Serial> ended) {
-  const auto gone = by_serial_.extract(ended.second);
-  const auto owned = by_owner_.find(gone.mapped().owner);
-  ended_.erase(ended);
-  owned->second.ended.erase(ended);
-  owned->second.by_id.erase(gone.mapped().id);
-  if (owned->second.by_id.empty()) by_owner_.erase(owned);
+void Tickets::erase(Ticket& ended) {
+  Holdings& holdings = *ended.holdings;
+  ended_.erase(ended_.iterator_to(ended));
+  holdings.ended.erase(holdings.ended.iterator_to(ended));
+  holdings.by_id.erase(ended.id);
+  if (holdings.by_id.empty()) by_owner_.erase(ended.owner);
+  by_serial_.erase(Serial{ended.serial});
 }
 
 Ticket* Tickets::find(const OwnerId& owner, const TicketId& id) {

@@ -9,7 +9,10 @@
 #include <utility>
 #include <vector>
 
+#include <boost/intrusive/list.hpp>
+
 #include "bide/lobby/command.hpp"
+#include "bide/lobby/containers.hpp"
 #include "bide/policy/serial.hpp"
 #include "bide/proto/events.hpp"
 
@@ -17,6 +20,7 @@ namespace bide::lobby {
 
 using policy::Serial;
 class Queue;
+struct Holdings;
 
 struct Ticket {
   OwnerId owner;
@@ -32,7 +36,26 @@ struct Ticket {
   proto::Event latest;
   std::uint8_t players = 1;
 
+  // For Tickets, which then ends and forgets one without a search.
+  using Hook = boost::intrusive::list_member_hook<
+      boost::intrusive::link_mode<boost::intrusive::normal_link>>;
+  Holdings* holdings = nullptr;
+  Instant ended;
+  Hook among_all;
+  Hook among_owners;
+
   [[nodiscard]] bool is_lobbys() const { return owner == lobby_owner; }
+};
+
+// In the order that they ended.
+template <Ticket::Hook Ticket::* hook>
+using Ended =
+    boost::intrusive::list<Ticket, boost::intrusive::member_hook<Ticket, Ticket::Hook, hook>>;
+
+// The tickets of one owner.
+struct Holdings {
+  Index<TicketId, Ticket*> by_id;
+  Ended<&Ticket::among_owners> ended;
 };
 
 // Every open ticket, and the ended ones for a while, so that a retry or a late cancel can be told
@@ -42,6 +65,8 @@ class Tickets {
   Ticket& add(Ticket ticket);
   // With the serial that it had, oldest first. It displaces an ended ticket of the same id.
   Ticket& restore(Ticket ticket);
+  // Call it after the last of those, since they did not end in the order of their serials.
+  void sort_ended();
   // For something that waits among tickets and is not one.
   Serial new_serial() { return Serial{++issued_}; }
   void end(Ticket& ticket, Instant now);
@@ -69,20 +94,13 @@ class Tickets {
   void stop_clock(const Ticket& ticket, bool stopped);
 
  private:
-  using ByTime = std::set<std::pair<Instant, Serial>>;
-
-  struct Owned {
-    std::unordered_map<TicketId, Ticket*> by_id;
-    ByTime ended;
-  };
-
-  void erase(std::pair<Instant, Serial> ended);
+  void erase(Ticket& ended);
 
   std::uint64_t issued_ = 0;
   std::unordered_map<Serial, Ticket> by_serial_;
-  std::unordered_map<OwnerId, Owned> by_owner_;
-  ByTime deadlines_;
-  ByTime ended_;
+  std::unordered_map<OwnerId, Holdings> by_owner_;
+  std::set<std::pair<Instant, Serial>> deadlines_;
+  Ended<&Ticket::among_all> ended_;
 };
 
 }  // namespace bide::lobby

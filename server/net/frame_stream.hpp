@@ -2,17 +2,21 @@
 
 #include <cstddef>
 #include <functional>
+#include <memory>
 #include <utility>
 
 #include <boost/asio/compose.hpp>
 #include <boost/beast/core/buffers_prefix.hpp>
+#include <boost/beast/core/buffers_to_string.hpp>
 
+#include "bide/net/outbox.hpp"
 #include "bide/net/relabeller.hpp"
 #include "bide/transport/stream.hpp"
 
 namespace bide::net {
 
-// The layer between Beast's WebSocket and the socket, through which every frame passes.
+// The layer between Beast's WebSocket and the socket, through which every frame passes. Beast
+// reads, and writes only its handshake and control frames. Those take their turn in the outbox.
 class FrameStream {
  public:
   using executor_type = transport::Stream::executor_type;
@@ -23,6 +27,11 @@ class FrameStream {
 
   executor_type get_executor() { return stream_.get_executor(); }
   transport::Stream& next_layer() { return stream_; }
+
+  // A write under way keeps this owner of the stream alive.
+  void belong_to(std::weak_ptr<void> owner) { owner_ = std::move(owner); }
+  Outbox& outbox() { return outbox_; }
+  void flush();
 
   template <class Buffers, class Token>
   auto async_read_some(const Buffers& buffers, Token&& token) {
@@ -42,7 +51,17 @@ class FrameStream {
 
   template <class Buffers, class Token>
   auto async_write_some(const Buffers& buffers, Token&& token) {
-    return stream_.async_write_some(buffers, std::forward<Token>(token));
+    using boost::system::error_code;
+    const auto begin = [this](auto handler, std::string bytes) {
+      // A handler can only be moved, and std::function wants one that can be copied.
+      auto tell = [size = bytes.size(),
+                   shared = std::make_shared<decltype(handler)>(std::move(handler))](
+                      error_code error) { std::move (*shared)(error, error ? 0 : size); };
+      outbox_.push({std::move(bytes), std::move(tell)});
+      flush();
+    };
+    return boost::asio::async_initiate<Token, void(error_code, std::size_t)>(
+        begin, token, boost::beast::buffers_to_string(buffers));
   }
 
   template <class Handler>
@@ -55,6 +74,9 @@ class FrameStream {
   transport::Stream stream_;
   std::function<void()> on_teardown_;
   Relabeller relabel_;
+  std::weak_ptr<void> owner_;
+  Outbox outbox_;
+  bool is_writing_ = false;
 };
 
 }  // namespace bide::net

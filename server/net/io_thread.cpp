@@ -32,9 +32,15 @@ void IoThread::remove(ConnectionId id) {
 }
 
 void IoThread::deliver(const std::vector<Delivery>& batch) {
-  for (const Delivery& delivery : batch) {
+  const auto recipient_of = [this](const Delivery& delivery) {
     const auto found = recipients_.find(delivery.to.number);
-    if (found != recipients_.end()) found->second->deliver(delivery);
+    return found == recipients_.end() ? nullptr : found->second;
+  };
+  for (const Delivery& delivery : batch) {
+    if (Recipient* recipient = recipient_of(delivery)) recipient->deliver(delivery);
+  }
+  for (const Delivery& delivery : batch) {
+    if (Recipient* recipient = recipient_of(delivery)) recipient->flush();
   }
 }
 

@@ -2,11 +2,11 @@
 
 #include <cstdint>
 #include <thread>
-#include <unordered_map>
 #include <vector>
 
 #include <boost/asio/executor_work_guard.hpp>
 #include <boost/asio/io_context.hpp>
+#include <boost/unordered/unordered_flat_map.hpp>
 
 #include "bide/net/lobby_thread.hpp"
 #include "bide/net/mailbox.hpp"
@@ -20,6 +20,7 @@ class Recipient {
  public:
   virtual ~Recipient() = default;
   virtual void deliver(const Delivery& delivery) = 0;
+  virtual void flush() = 0;  // After the last delivery of a batch.
 };
 
 // One event loop and the connections on it. Nothing else touches them, so they need no locks.
@@ -39,7 +40,7 @@ class IoThread {
   void remove(ConnectionId id);
 
   // From any thread.
-  void push(Delivery delivery) { inbox_.push(std::move(delivery)); }
+  void push(std::vector<Delivery>& deliveries) { inbox_.take(deliveries); }
   // The loop ends when its last recipient has gone, or when the limit on closing runs out.
   void finish();
   void join();
@@ -51,7 +52,7 @@ class IoThread {
   Service& service_;
   LobbyThread& lobby_;
   std::uint64_t opened_ = 0;
-  std::unordered_map<std::uint64_t, Recipient*> recipients_;
+  boost::unordered_flat_map<std::uint64_t, Recipient*> recipients_;
   bool finishing_ = false;
 
   boost::asio::io_context context_{1};

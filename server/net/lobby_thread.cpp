@@ -16,6 +16,10 @@ namespace {
 
 namespace asio = boost::asio;
 
+// A commit and a waking of the I/O threads cost as much as several tickets. So under load the lobby
+// lets requests gather for this long, while after a pause it answers at once.
+constexpr Duration shortest_turn = std::chrono::microseconds{700};
+
 bool is_farewell(const Delivery& delivery) {
   const auto* error = std::get_if<proto::Error>(&delivery.message);
   return error != nullptr && error->fatal;
@@ -105,6 +109,7 @@ void LobbyThread::turn(std::vector<Inbound>& batch) {
   for (Inbound& inbound : batch) switchboard_.receive(now, std::move(inbound));
   switchboard_.advance(now);
   deliver_and_rearm();
+  std::this_thread::sleep_until(clock_.when(now + shortest_turn));
 }
 
 // The lobby cannot take back what the journal refused, so it falls silent and the server stops.
@@ -122,10 +127,9 @@ void LobbyThread::commit() {
 
 void LobbyThread::deliver_and_rearm() {
   commit();
-  for (Delivery& delivery : switchboard_.deliveries()) {
-    if (!failure_ || is_farewell(delivery)) outlets_.deliver(std::move(delivery));
-  }
-  switchboard_.deliveries().clear();
+  std::vector<Delivery>& deliveries = switchboard_.deliveries();
+  if (failure_) std::erase_if(deliveries, std::not_fn(is_farewell));
+  if (!deliveries.empty()) outlets_.deliver(deliveries);
 
   // A timer that is set too early does no harm: it finds nothing due and sets itself again.
   const auto wake = switchboard_.next_wake();

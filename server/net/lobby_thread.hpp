@@ -27,7 +27,7 @@ namespace bide::net {
 class LobbyThread {
  public:
   struct Outlets {
-    std::function<void(Delivery)> deliver;
+    std::function<void(std::vector<Delivery>&)> deliver;  // It leaves the list empty.
     std::function<void()> halt;  // The journal has failed, and every connection was told to go.
   };
 
@@ -37,7 +37,7 @@ class LobbyThread {
   LobbyThread& operator=(const LobbyThread&) = delete;
   ~LobbyThread() { join(); }
 
-  void push(Inbound inbound) { inbox_.push(std::move(inbound)); }
+  void push(Inbound&& inbound) { inbox_.push(std::move(inbound)); }
   [[nodiscard]] std::size_t backlog() const { return inbox_.unread(); }
   boost::asio::awaitable<metrics::Scoreboard> scoreboard();
 

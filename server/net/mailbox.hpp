@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <atomic>
 #include <cstddef>
 #include <functional>
+#include <iterator>
 #include <mutex>
 #include <utility>
 #include <vector>
@@ -22,19 +24,36 @@ class Mailbox {
   Mailbox(boost::asio::io_context& context, Reader reader)
       : context_(context), reader_(std::move(reader)) {}
 
-  void push(Item item) {
-    std::unique_lock lock{mutex_};
-    const bool was_empty = pending_.empty();
-    pending_.push_back(std::move(item));
-    ++unread_;
-    lock.unlock();
-    if (was_empty) boost::asio::post(context_, [this] { read(); });
+  void push(Item&& item) {
+    add(1, [&] { pending_.push_back(std::move(item)); });
+  }
+
+  // Leaves `items` empty.
+  void take(std::vector<Item>& items) {
+    if (items.empty()) return;
+    add(items.size(), [&] {
+      if (pending_.empty()) {
+        std::swap(pending_, items);
+      } else {
+        std::ranges::move(items, std::back_inserter(pending_));
+      }
+    });
+    items.clear();
   }
 
   // Pushed, and not yet through the reader.
   [[nodiscard]] std::size_t unread() const { return unread_; }
 
  private:
+  void add(std::size_t count, const auto& append) {
+    std::unique_lock lock{mutex_};
+    const bool was_empty = pending_.empty();
+    append();
+    unread_ += count;
+    lock.unlock();
+    if (was_empty) boost::asio::post(context_, [this] { read(); });
+  }
+
   void read() {
     {
       const std::scoped_lock lock{mutex_};

@@ -1,38 +1,35 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <list>
 #include <string>
-#include <utility>
+#include <string_view>
+
+#include <boost/system/error_code.hpp>
 
 namespace bide::net {
 
-// The messages that a connection has yet to write, up to a number of bytes.
+// The frames that a connection has yet to write, gathered so that one system call takes many.
 class Outbox {
  public:
-  explicit Outbox(std::size_t capacity) : capacity_(capacity) {}
+  struct Parcel {
+    std::string bytes;  // Whole frames.
+    std::function<void(boost::system::error_code)> on_written;
+  };
 
-  // Full means that the limit has been reached already, so a single message of any size fits.
-  [[nodiscard]] bool full() const { return bytes_ >= capacity_; }
-  [[nodiscard]] bool empty() const { return messages_.empty(); }
-  [[nodiscard]] std::size_t capacity() const { return capacity_; }
+  [[nodiscard]] bool empty() const { return parcels_.empty(); }
+  [[nodiscard]] std::size_t bytes() const { return bytes_; }
 
-  void resize(std::size_t capacity) { capacity_ = capacity; }
-  void push(std::string message) { bytes_ += messages_.emplace_back(std::move(message)).size(); }
-
-  std::string pop() {
-    std::string message = std::move(messages_.front());
-    messages_.pop_front();
-    bytes_ -= message.size();
-    return message;
-  }
-
-  void clear() { *this = Outbox{capacity_}; }
+  void push_text(std::string_view message);
+  void push(Parcel parcel);
+  Parcel pop();
+  // Those that someone waits for stay.
+  void discard();
 
  private:
-  std::size_t capacity_;
   std::size_t bytes_ = 0;
-  std::list<std::string> messages_;  // Unlike a deque, it holds no memory while empty.
+  std::list<Parcel> parcels_;  // Unlike a deque, it holds no memory while empty.
 };
 
 }  // namespace bide::net

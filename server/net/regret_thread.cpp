@@ -3,6 +3,7 @@
 #include <exception>
 #include <vector>
 
+#include <pthread.h>
 #include <spdlog/spdlog.h>
 
 #include "bide/base/text.hpp"
@@ -29,6 +30,9 @@ void RegretThread::stop() {
 }
 
 void RegretThread::run(const std::stop_token& stop) {
+  // Nobody waits for this thread, so on a small machine it gives way to those that they do.
+  const sched_param lowest{};
+  pthread_setschedparam(pthread_self(), SCHED_IDLE, &lowest);
   while (!stop.stop_requested()) {
     rest(std::chrono::seconds{1}, stop);
     std::vector<QueueId> queues;

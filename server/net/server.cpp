@@ -49,10 +49,7 @@ class Server::Parts {
         service_(config, open_gate(config, dev)),
         listeners_(listen(context_, config, dev)),
         lobby_(config, config.journal.is_kept(dev),
-               {.deliver =
-                    [this](Delivery delivery) {
-                      threads_[delivery.to.thread]->push(std::move(delivery));
-                    },
+               {.deliver = [this](std::vector<Delivery>& deliveries) { deal_out(deliveries); },
                 .halt = [this] { stop(); }}),
         regret_(config.limits, lobby_) {
     for (std::uint32_t i = 0; i < config.server.io_threads; ++i) {
@@ -87,6 +84,17 @@ class Server::Parts {
   }
 
  private:
+  void deal_out(std::vector<Delivery>& deliveries) {
+    if (threads_.size() == 1) {
+      threads_.front()->push(deliveries);
+      return;
+    }
+    std::vector<std::vector<Delivery>> by_thread(threads_.size());
+    for (Delivery& one : deliveries) by_thread[one.to.thread].push_back(std::move(one));
+    deliveries.clear();
+    for (std::size_t i = 0; i < threads_.size(); ++i) threads_[i]->push(by_thread[i]);
+  }
+
   void announce() const {
     const std::shared_ptr<const Gate> gate = service_.gate();
     if (listeners_.size() > 1) {

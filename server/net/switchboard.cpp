@@ -1,5 +1,6 @@
 #include "bide/net/switchboard.hpp"
 
+#include <set>
 #include <utility>
 
 #include "bide/base/check.hpp"
@@ -66,7 +67,7 @@ void Switchboard::set_cost_ratio(const QueueId& queue, const lobby::MatchSetting
   scoreboard_.queues.at(queue).cost_ratio = ratio;
 }
 
-void Switchboard::receive(Instant now, Inbound inbound) {
+void Switchboard::receive(Instant now, Inbound&& inbound) {
   // What fell due before now goes to those who were there for it.
   advance(now - Duration{1});
   if (auto* opened = std::get_if<Opened>(&inbound.what)) {
@@ -84,7 +85,7 @@ void Switchboard::receive(Instant now, Inbound inbound) {
   ask(now, line, std::get<Asked>(std::move(inbound.what)));
 }
 
-void Switchboard::ask(Instant now, Line& line, Asked asked) {
+void Switchboard::ask(Instant now, Line& line, Asked&& asked) {
   const Call call{now, line, std::move(asked.decoded.ref), std::move(asked.pass)};
   auto* error = std::get_if<Error>(&asked.decoded.result);
   if (error != nullptr && error->fatal) {
@@ -113,7 +114,9 @@ void Switchboard::shut_down(Instant now, bool tickets_survive) {
   advance(now - Duration{1});
   if (!tickets_survive) grace_ = {};
   shutting_down_ = true;
-  while (!lines_.empty()) hang_up(now, lines_.begin()->second, shutting_down());
+  std::set<ConnectionId> in_order;
+  for (const auto& [id, line] : lines_) in_order.insert(id);
+  for (const ConnectionId id : in_order) hang_up(now, lines_.at(id), shutting_down());
 }
 
 const metrics::Scoreboard& Switchboard::scoreboard(Instant now) {
@@ -214,7 +217,7 @@ void Switchboard::handle(const Call& call, proto::Subscribe subscribe) {
   reply(call, proto::Subscribed{std::move(subscribe.topics), std::move(subscribe.queue)});
 }
 
-void Switchboard::handle(const Call& call, lobby::Command command) {
+void Switchboard::handle(const Call& call, lobby::Command&& command) {
   lobby_.apply(call.now, call.line.caller, std::move(command));
   route_notices(&call);
 }
@@ -242,11 +245,11 @@ void Switchboard::remember(const proto::Matched& decision) {
   if (recent.size() > window_size_) recent.pop_front();
 }
 
-void Switchboard::reply(const Call& call, proto::Message message) {
+void Switchboard::reply(const Call& call, proto::Message&& message) {
   send({call.line.id, std::move(message), {.ref = call.ref}, true});
 }
 
-void Switchboard::send(Delivery delivery) {
+void Switchboard::send(Delivery&& delivery) {
   if (const auto* error = std::get_if<Error>(&delivery.message)) scoreboard_.add(error->code);
   deliveries_.push_back(std::move(delivery));
 }

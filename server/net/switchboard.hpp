@@ -21,7 +21,7 @@ class Switchboard {
  public:
   Switchboard(lobby::Lobby& lobby, const Limits& limits);
 
-  void receive(Instant now, Inbound inbound);
+  void receive(Instant now, Inbound&& inbound);
   void advance(Instant now);
   std::optional<Instant> next_wake();
 
@@ -75,17 +75,17 @@ class Switchboard {
   void hang_up(Instant now, Line& line, proto::Error error,
                const std::optional<proto::Ref>& answers = {});
 
-  void ask(Instant now, Line& line, Asked asked);
+  void ask(Instant now, Line& line, Asked&& asked);
   void handle(const Call& call, proto::Hello hello);
   void handle(const Call& call, proto::Ping ping);
   void handle(const Call& call, proto::Subscribe subscribe);
-  void handle(const Call& call, lobby::Command command);
+  void handle(const Call& call, lobby::Command&& command);
 
   void follow_settings();
   void route_notices(const Call* call = nullptr);
   void remember(const proto::Matched& decision);
-  void reply(const Call& call, proto::Message message);
-  void send(Delivery delivery);
+  void reply(const Call& call, proto::Message&& message);
+  void send(Delivery&& delivery);
 
   lobby::Lobby& lobby_;
   metrics::Scoreboard scoreboard_;
@@ -95,8 +95,8 @@ class Switchboard {
   Vacated vacated_;
   bool shutting_down_ = false;
 
-  std::map<ConnectionId, Line> lines_;
-  std::unordered_map<lobby::OwnerId, Line*> by_owner_;
+  std::unordered_map<ConnectionId, Line> lines_;
+  lobby::Index<lobby::OwnerId, Line*> by_owner_;
 
   std::vector<Delivery> deliveries_;
   Subscriptions subscriptions_{deliveries_};

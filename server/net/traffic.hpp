@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <optional>
 #include <string>
 #include <variant>
@@ -54,3 +55,10 @@ struct Delivery {
 };
 
 }  // namespace bide::net
+
+template <>
+struct std::hash<bide::net::ConnectionId> {
+  std::size_t operator()(bide::net::ConnectionId id) const noexcept {
+    return (id.number << 6) + id.thread;
+  }
+};

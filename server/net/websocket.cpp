@@ -13,7 +13,6 @@
 #include "bide/net/frame_stream.hpp"
 #include "bide/net/guest.hpp"
 #include "bide/net/intake.hpp"
-#include "bide/net/outbox.hpp"
 #include "bide/net/task.hpp"
 #include "bide/proto/names.hpp"
 
@@ -42,8 +41,8 @@ bool lists_tickets(const proto::DecodedRequest& decoded) {
                                 std::holds_alternative<proto::Hello>(*request));
 }
 
-// One coroutine reads for as long as the connection lives. Another writes, and exists only while
-// there is something to write.
+// One coroutine reads for as long as the connection lives. What is delivered gathers in the outbox,
+// and is written when the batch is over.
 class Connection final : public Recipient, public std::enable_shared_from_this<Connection> {
  public:
   Connection(transport::Stream stream, Admitted admitted, IoThread& thread)
@@ -60,7 +59,7 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
     stream_.set_option(websocket::stream_base::decorator(
         [](websocket::response_type& response) { response.set("Server", "bide"); }));
     stream_.read_message_max(0);  // read() keeps the limit, so that it can name it.
-    stream_.auto_fragment(false);
+    stream_.next_layer().belong_to(weak_from_this());
     stream_.control_callback([this](auto&&... /*frame*/) { on_control_frame(); });
 
     error_code error;
@@ -75,14 +74,14 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
     error = co_await read();
     thread_.lobby().push({id_, Closed{}});
     spdlog::debug("connection {}.{} closed: {}", id_.thread, id_.number, error.message());
-    // While we are hanging up, the writer has the last word.
-    if (!last_words_) end();
+    if (!is_hanging_up_) end();
   }
 
   void deliver(const Delivery& delivery) override {
     if (delivery.is_reply && unanswered_-- == window_) answered_.cancel();
-    if (last_words_) return;
-    if (outbox_.full()) {
+    if (is_hanging_up_) return;
+    // The limit must have been reached already, so a single message of any size fits.
+    if (stream_.next_layer().outbox().bytes() >= outbox_bytes()) {
       drop_slow_reader();
     } else if (const auto* error = std::get_if<Error>(&delivery.message); error && error->fatal) {
       hang_up(*error, delivery.envelope);
@@ -93,6 +92,8 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
       send(proto::encode(delivery.message, delivery.envelope));
     }
   }
+
+  void flush() override { stream_.next_layer().flush(); }
 
  private:
   [[nodiscard]] std::size_t outbox_bytes() const {
@@ -132,7 +133,6 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
     deaf_ = error != nullptr && error->fatal;
     ++unanswered_;
     window_ = lists_tickets(asked.decoded) ? 1 : limits_.unanswered_messages;
-    outbox_.resize(outbox_bytes());
     thread_.lobby().push({id_, std::move(asked)});
   }
 
@@ -159,24 +159,26 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
   void drop_slow_reader() {
     spdlog::warn("connection {}.{} stopped reading and was dropped", id_.thread, id_.number);
     thread_.lobby().push({id_, Closed{ErrorCode::slow_reader}});
-    outbox_.clear();
+    stream_.next_layer().outbox().discard();
     hang_up({.code = ErrorCode::slow_reader,
              .message = fmt::format("more than {} bytes were waiting for you to read them",
-                                    outbox_.capacity()),
+                                    outbox_bytes()),
              .fatal = true});
   }
 
   void hang_up(const Error& error, const proto::Envelope& envelope = {}) {
-    last_words_ = std::make_unique<websocket::close_reason>(close_frame_for(error));
-    deaf_ = true;
+    is_hanging_up_ = true;
     answered_.cancel();
     send(proto::encode(error, envelope));
     end_soon();
+    if (!stream_.is_open()) return;
+    stream_.async_close(close_frame_for(error),
+                        [self = shared_from_this()](error_code) { self->end(); });
   }
 
   // A peer that has said goodbye may never close its socket, and must not be matched meanwhile.
   void on_teardown() {
-    if (last_words_) return;
+    if (is_hanging_up_) return;
     thread_.lobby().push({id_, Closed{}});
     end_soon();
   }
@@ -187,21 +189,8 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
     deadline_.async_wait([self = shared_from_this()](error_code) { self->end(); });
   }
 
-  void send(std::string message) {
-    outbox_.push(std::move(message));
-    if (std::exchange(writing_, true)) return;
-    start(thread_.context(), [self = shared_from_this()] { return self->write(); });
-  }
-
-  asio::awaitable<void> write() {
-    error_code error;
-    while (!error && !outbox_.empty()) {
-      const std::string message = outbox_.pop();
-      co_await stream_.async_write(asio::buffer(message), into(error));
-    }
-    if (!error && last_words_) co_await stream_.async_close(*last_words_, into(error));
-    writing_ = false;
-    if (error || last_words_) end();
+  void send(std::string_view message) {
+    if (stream_.is_open()) stream_.next_layer().outbox().push_text(message);
   }
 
   void end() {
@@ -225,9 +214,7 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
   asio::steady_timer answered_{thread_.context(), asio::steady_timer::time_point::max()};
   bool deaf_ = false;
 
-  Outbox outbox_{outbox_bytes()};
-  bool writing_ = false;
-  std::unique_ptr<websocket::close_reason> last_words_;
+  bool is_hanging_up_ = false;
   asio::steady_timer deadline_{thread_.context()};  // For the token, and later for the close.
 };
 

@@ -1,12 +1,13 @@
 add_executable(bide-echo wire/echo.cpp)
-target_link_libraries(bide-echo PRIVATE bide::base bide_options Boost::headers Threads::Threads)
+target_link_libraries(bide-echo
+  PRIVATE bide::base bide_allocator bide_options Boost::headers Threads::Threads)
 
 add_executable(bide-bench
   growth.cpp lobby_bench.cpp main.cpp optimum.cpp rules_bench.cpp
   wire/load.cpp wire/sockets.cpp wire/wire.cpp)
 target_link_libraries(bide-bench
-  PRIVATE bide::client bide::lab bide::transport bide_options bide_server_process
-          benchmark::benchmark fmt::fmt)
+  PRIVATE bide::client bide::lab bide::transport bide_allocator bide_options
+          bide_server_process benchmark::benchmark fmt::fmt)
 set_target_properties(bide-bench PROPERTIES UNITY_BUILD_BATCH_SIZE 0)
 add_dependencies(bide-bench bide bide-echo)
 

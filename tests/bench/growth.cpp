@@ -49,7 +49,8 @@ void measure_growth() {
   const std::string filter = benchmark::GetBenchmarkFilter();
   const Times times{filter.empty() ? "-^steady/" : filter};
   for (const auto& [workload, by_size] : times.by_workload) {
-    row(fmt::format("{} among {}", workload, by_size.begin()->first), by_size.begin()->second, "us");
+    row(fmt::format("{} among {}", workload, by_size.begin()->first), by_size.begin()->second,
+        "us");
     for (auto larger = std::next(by_size.begin()); larger != by_size.end(); ++larger) {
       const auto& [size, time] = *std::prev(larger);
       row(fmt::format("  {} over {}", larger->first, size), larger->second / time, "times",

@@ -20,7 +20,8 @@ proto::Join join(std::size_t number, std::vector<double> position) {
 // A match queue, and a stream of players for it whose tickets are numbered from 1.
 struct Duel {
   Duel(const char* policy, std::size_t axes, std::size_t team_size = 1)
-      : lobby({{duel, {MatchSettings{{.policy = policy, .format = {{2, team_size}}}}}}}, {.remembered_tickets = 1}),
+      : lobby({{duel, {MatchSettings{{.policy = policy, .format = {{2, team_size}}}}}}},
+              {.remembered_tickets = 1}),
         dimensions(axes) {}
 
   void arrive(Duration after, double (*draw)(Random&)) {
@@ -38,7 +39,8 @@ struct Duel {
 };
 
 // One ticket from join to match, among so many arrivals a second.
-void steady(benchmark::State& state, const char* policy, std::size_t dimensions, std::size_t team_size = 1) {
+void steady(benchmark::State& state, const char* policy, std::size_t dimensions,
+            std::size_t team_size = 1) {
   Duel queue{policy, dimensions, team_size};
   const auto arrive = [&] {
     queue.arrive(from_seconds(queue.random.exponential(static_cast<double>(state.range()))),
@@ -49,7 +51,8 @@ void steady(benchmark::State& state, const char* policy, std::size_t dimensions,
 }
 
 // One join and its cancel, while the pool stands at a given size.
-void join_and_cancel(benchmark::State& state, const char* policy, std::size_t dimensions, std::size_t team_size = 1) {
+void join_and_cancel(benchmark::State& state, const char* policy, std::size_t dimensions,
+                     std::size_t team_size = 1) {
   Duel queue{policy, dimensions, team_size};
   const auto anywhere = [](Random& random) { return random.uniform() * 1e9; };
   while (queue.number < static_cast<std::size_t>(state.range())) {

@@ -19,10 +19,10 @@ struct Part {
 };
 
 constexpr std::array parts{
-    Part{"wire", measure_wire},       Part{"options", measure_options},
-    Part{"idle", measure_connections}, Part{"waiting", measure_tickets}, Part{"lobby", measure_lobby},
-    Part{"growth", measure_growth},   Part{"optimum", measure_optimum},
-    Part{"soak", soak, false},
+    Part{"wire", measure_wire},        Part{"options", measure_options},
+    Part{"idle", measure_connections}, Part{"waiting", measure_tickets},
+    Part{"lobby", measure_lobby},      Part{"growth", measure_growth},
+    Part{"optimum", measure_optimum},  Part{"soak", soak, false},
 };
 
 int run(std::span<char*> names) {

@@ -21,7 +21,7 @@ struct Person : proto::Member {
 // formed themselves, one each: so nobody is entered but by their own join.
 struct Entry {
   MatchQueue* queue = nullptr;
-  std::vector<Ticket*> tickets;  // Oldest first.
+  Few<Ticket*> tickets;  // Oldest first.
   std::vector<Person> people;
   PartyCode code;
   bool is_listed = false;    // By a backend, as a "party".

@@ -11,7 +11,7 @@ void Lanes::set(policy::Waiter ticket, std::span<const Door> doors, Instant now)
   }
   if (doors.empty()) return;
   const std::vector<double> centre = ticket.party->centre();
-  std::vector<Named*>& joined = lanes_of_[ticket.serial];
+  Few<Named*>& joined = lanes_of_[ticket.serial];
   ticket.pools = doors.size();
   for (const auto& [name, surcharge] : doors) {
     Named& named = *by_name_.try_emplace(name).first;
@@ -25,13 +25,14 @@ void Lanes::set(policy::Waiter ticket, std::span<const Door> doors, Instant now)
 }
 
 void Lanes::remove(policy::Serial ticket) {
-  const auto joined = lanes_of_.extract(ticket);
-  if (!joined) return;
-  for (Named* named : joined.mapped()) {
+  const auto joined = lanes_of_.find(ticket);
+  if (joined == lanes_of_.end()) return;
+  for (Named* named : joined->second) {
     named->second.policy->remove(ticket);
     --named->second.tickets;
     touch(*named);
   }
+  lanes_of_.erase(joined);
 }
 
 void Lanes::touch(Named& lane) {

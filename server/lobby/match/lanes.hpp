@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "bide/lobby/containers.hpp"
 #include "bide/policy/match/policies.hpp"
 
 namespace bide::lobby {
@@ -59,7 +60,7 @@ class Lanes {
   Make make_;
   policy::MatchParameters parameters_;
   ByName by_name_;
-  std::unordered_map<policy::Serial, std::vector<Named*>> lanes_of_;
+  Index<policy::Serial, Few<Named*>> lanes_of_;
   std::vector<Named*> changed_;
   std::set<Named*, Precedes> agenda_;  // Those with a prospect, less those that have changed.
 };

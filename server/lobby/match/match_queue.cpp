@@ -74,8 +74,11 @@ Refusal MatchQueue::unfit(const PlayerId& player, const Terms& terms,
                    fmt::format(R"({} is in no party with that "party_code")", quote(player.str()))};
     }
     size = party->members.size();
-    if (const Entry* entry = entry_of(*party)) members = entry->members();
-    std::erase_if(members, [&](const proto::Member* mate) { return mate->player == player; });
+    if (const Entry* entry = entry_of(*party)) {
+      for (const Person& mate : entry->people) {
+        if (mate.player != player) members.push_back(&mate);
+      }
+    }
   }
   for (const proto::Member& member : own) members.push_back(&member);
   return vet(id(), under, members, size);

@@ -7,8 +7,6 @@
 
 namespace bide::lobby {
 
-using Members = std::vector<const proto::Member*>;
-
 // The players of one ticket, each with all that holds for them. What the ticket says stands in for
 // a ping or an attribute that a member lacks. Its range and blocks bind beside the member's own.
 std::vector<proto::Member> members_of(const PlayerId& player, const Terms& terms);

@@ -8,18 +8,18 @@ namespace bide::lobby {
 
 void Seekers::remove(const PlayerId& player, const Entry& entry) {
   const auto seeker = entries_.find(player);
-  std::erase(seeker->second, &entry);
+  seeker->second.erase(std::ranges::find(seeker->second, &entry));
   if (seeker->second.empty()) entries_.erase(seeker);
 }
 
-const std::vector<Entry*>& Seekers::entries_of(const PlayerId& player) const {
-  static const std::vector<Entry*> none;
+const Few<Entry*>& Seekers::entries_of(const PlayerId& player) const {
+  static const Few<Entry*> none;
   const auto seeker = entries_.find(player);
   return seeker == entries_.end() ? none : seeker->second;
 }
 
 Entry* Seekers::entry_of(const PlayerId& player, const MatchQueue& queue) const {
-  const std::vector<Entry*>& entries = entries_of(player);
+  const Few<Entry*>& entries = entries_of(player);
   const auto found = std::ranges::find(entries, &queue, &Entry::queue);
   return found == entries.end() ? nullptr : *found;
 }

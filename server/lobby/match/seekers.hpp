@@ -1,8 +1,5 @@
 #pragma once
 
-#include <unordered_map>
-#include <vector>
-
 #include "bide/lobby/match/entry.hpp"
 
 namespace bide::lobby {
@@ -15,14 +12,14 @@ class Seekers {
   void remove(const PlayerId& player, const Entry& entry);
 
   // It is valid until the next change.
-  [[nodiscard]] const std::vector<Entry*>& entries_of(const PlayerId& player) const;
+  [[nodiscard]] const Few<Entry*>& entries_of(const PlayerId& player) const;
   [[nodiscard]] Entry* entry_of(const PlayerId& player, const MatchQueue& queue) const;
 
   // Whether a player of the entry is in the ready check of another.
   [[nodiscard]] bool is_engaged_elsewhere(const Entry& entry) const;
 
  private:
-  std::unordered_map<PlayerId, std::vector<Entry*>> entries_;
+  Index<PlayerId, Few<Entry*>> entries_;
 };
 
 }  // namespace bide::lobby

@@ -19,8 +19,8 @@ void WaitingRoom::set(const Entry& entry, const Opens& opens, const Rematches& r
   const Members members = entry.members();
   const std::size_t dimensions = members.front()->skill.point().size();
   const std::vector<proto::Tags> choices = choices_of(rules_, members);
-  std::vector<Lanes::Door> doors;
-  std::vector<Lanes::Door> open;
+  Few<Lanes::Door> doors;
+  Few<Lanes::Door> open;
   std::optional<Instant> changes_at;
   for (const Route& route : routes_of(rules_.regions, members)) {
     if (const Instant relaxes = entry.since() + route.opens_after; relaxes > now) {
@@ -44,9 +44,9 @@ void WaitingRoom::set(const Entry& entry, const Opens& opens, const Rematches& r
     if (first_meeting) changes_at = sooner(changes_at, *first_meeting + rules_.rematch_after);
     if (changes_at) changes_.emplace(*changes_at, serial);
     spot.changes_at = changes_at;
-    if (rules_.is_hosted()) backfills_.set(waiter, doors, now);
+    if (rules_.is_hosted()) backfills_.set(waiter, {doors.data(), doors.size()}, now);
   }
-  matches_.set(waiter, open, now);
+  matches_.set(waiter, {open.data(), open.size()}, now);
 }
 
 void WaitingRoom::add_game(Serial serial, Instant since, const Lineup& lineup, Instant now) {

@@ -1,18 +1,66 @@
 #include "bide/policy/match/history.hpp"
 
 #include <array>
+#include <functional>
+#include <limits>
+#include <optional>
 #include <queue>
 #include <span>
-#include <tuple>
+#include <utility>
+#include <vector>
 
 namespace bide::policy {
 namespace {
 
-// For a leaf its score, and for any other node the least that a leaf below could have.
-struct Scored {
-  double score = 0;
-  std::uint64_t age = 0;  // In arrivals since.
-  Pool::Node node{};
+using Past = BasicPool<Recency>;
+
+// The scores of past arrivals from the least up, each found only when it is asked for.
+class Scores {
+ public:
+  Scores(const Past& past, std::uint64_t arrivals, Point point, double per_arrival)
+      : past_(past), arrivals_(arrivals), point_(point), per_arrival_(per_arrival) {
+    if (const auto root = past.root()) frontier_.push(scored(*root));
+  }
+
+  // The least that is left, unless it is over `most`. Best first, but it follows the better child
+  // down for as long as nothing else is better still.
+  std::optional<double> take_up_to(double most) {
+    while (!frontier_.empty() && frontier_.top().score <= most) {
+      Scored best = frontier_.top();
+      frontier_.pop();
+      while (best.score <= most && (frontier_.empty() || best.score <= frontier_.top().score)) {
+        if (past_.is_leaf(best.node)) return best.score;
+        const auto [left, right] = past_.children(best.node);
+        Scored other = scored(right);
+        best = scored(left);
+        if (best > other) std::swap(best, other);
+        frontier_.push(other);
+      }
+      frontier_.push(best);
+    }
+    return std::nullopt;
+  }
+
+ private:
+  // For a leaf its score, and for any other node the least that a leaf below could have.
+  struct Scored {
+    double score = 0;
+    Past::Node node{};
+
+    bool operator>(const Scored& other) const { return score > other.score; }
+  };
+
+  [[nodiscard]] Scored scored(Past::Node node) const {
+    const std::uint64_t age = arrivals_ - static_cast<std::uint64_t>(past_.cohort(node).newest);
+    const double gap = distance(point_, past_.low(node), past_.high(node));
+    return {gap + (per_arrival_ * (static_cast<double>(age) + 0.5)), node};
+  }
+
+  const Past& past_;
+  std::uint64_t arrivals_;
+  Point point_;
+  double per_arrival_;
+  std::priority_queue<Scored, std::vector<Scored>, std::greater<>> frontier_;
 };
 
 // A young or very busy queue remembers less of the past than the search would like. So the past is
@@ -21,17 +69,18 @@ struct Scored {
 // The newcomer's own laps count too, for the chance that someone nearer than any so far turns up.
 // On a line that keeps a reach from costing more than a wait as long as all that is remembered.
 // With more dimensions, such a one is likely to be only a little nearer.
-double last_witness(const std::vector<double>& least_scores, double score_per_lap,
-                    std::size_t dimensions) {
-  const double own = least_scores.front() * (1 - (1 / static_cast<double>(dimensions)));
+double last_witness(Scores scores, double score_per_lap, std::size_t dimensions) {
+  std::optional<double> fresh = scores.take_up_to(std::numeric_limits<double>::infinity());
+  const double own = fresh.value_or(0) * (1 - (1 / static_cast<double>(dimensions)));
   std::array<double, 1 + History::witnesses> merged{
       own};  // The newcomer, then the scores in order.
-  auto fresh = least_scores.begin();
   std::size_t repeated = 0;
   for (double& next : std::span{merged}.subspan(1)) {
     next = merged.at(repeated) + score_per_lap;
-    if (fresh != least_scores.end() && *fresh <= next) {
-      next = *fresh++;
+    if (!fresh) fresh = scores.take_up_to(next);
+    if (fresh && *fresh <= next) {
+      next = *fresh;
+      fresh.reset();
     } else {
       ++repeated;
     }
@@ -47,7 +96,7 @@ double History::arrive(Instant now, Point point) {
   // players turn up, and a change in how often they do takes effect at once.
   if (const auto spacing = tempo_.arrive(now)) {
     const double score_per_arrival = *spacing * wait_cost_ / witnesses;
-    reach = last_witness(least_scores(point, score_per_arrival),
+    reach = last_witness({pool_, arrivals_, point, score_per_arrival},
                          score_per_arrival * static_cast<double>(leaves_.size()), point.size());
   }
 
@@ -55,35 +104,8 @@ double History::arrive(Instant now, Point point) {
     pool_.erase(leaves_.front());
     leaves_.pop_front();
   }
-  leaves_.push_back(pool_.insert(Cohort::of({Serial{++arrivals_}, now}), point));
+  leaves_.push_back(pool_.insert({Serial{++arrivals_}}, point));
   return reach;
-}
-
-// Best first, so they come out in order.
-std::vector<double> History::least_scores(Point point, double score_per_arrival) const {
-  const auto score = [&](Pool::Node node) {
-    const std::uint64_t age = arrivals_ - static_cast<std::uint64_t>(pool_.cohort(node).newest);
-    const double gap = distance(point, pool_.low(node), pool_.high(node));
-    return Scored{gap + (score_per_arrival * (static_cast<double>(age) + 0.5)), age, node};
-  };
-  const auto after = [](const Scored& a, const Scored& b) {
-    return std::tie(a.score, a.age) > std::tie(b.score, b.age);
-  };
-  std::priority_queue<Scored, std::vector<Scored>, decltype(after)> frontier;
-  if (const auto root = pool_.root()) frontier.push(score(*root));
-
-  std::vector<double> least;
-  least.reserve(witnesses);
-  while (least.size() < witnesses && !frontier.empty()) {
-    const Scored best = frontier.top();
-    frontier.pop();
-    if (pool_.is_leaf(best.node)) {
-      least.push_back(best.score);
-    } else {
-      for (const Pool::Node child : pool_.children(best.node)) frontier.push(score(child));
-    }
-  }
-  return least;
 }
 
 }  // namespace bide::policy

@@ -3,7 +3,6 @@
 #include <cstddef>
 #include <cstdint>
 #include <deque>
-#include <vector>
 
 #include "bide/policy/match/pool.hpp"
 #include "bide/policy/match/tempo.hpp"
@@ -34,11 +33,9 @@ class History {
   void set_wait_cost(double wait_cost) { wait_cost_ = wait_cost; }
 
  private:
-  [[nodiscard]] std::vector<double> least_scores(Point point, double score_per_arrival) const;
-
   double wait_cost_;
   Tempo tempo_;
-  Pool pool_;  // Its serials count this queue's arrivals, and are not the tickets'.
+  BasicPool<Recency> pool_;  // Its serials count this queue's arrivals, and are not the tickets'.
   std::uint64_t arrivals_ = 0;
   std::deque<Pool::Node> leaves_;  // Oldest first.
 };

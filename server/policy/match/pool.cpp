@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <bit>
-#include <cmath>
 #include <utility>
 
 #include "bide/base/check.hpp"
@@ -17,7 +16,9 @@ constexpr int axes = Limits::dimensions;
 // A coordinate in fixed point, order kept. It only shapes the tree: distances use the real values.
 std::uint64_t cell(double coordinate) {
   static_assert(Limits::coordinate < 0x1p30);
-  const auto fixed = static_cast<std::int64_t>(std::floor(coordinate * 0x1p32));
+  const double scaled = coordinate * 0x1p32;
+  auto fixed = static_cast<std::int64_t>(scaled);
+  if (static_cast<double>(fixed) > scaled) --fixed;  // floor() would be a call into the library.
   return static_cast<std::uint64_t>(fixed + (std::int64_t{1} << 62));
 }
 
@@ -25,10 +26,11 @@ int top_bit(std::uint64_t bits) { return 63 - std::countl_zero(bits); }
 
 }  // namespace
 
-// All tickets under a node agree above its split, so its low corner and oldest serial speak for it.
-Pool::Digit Pool::first_difference(Node a, Node b) const {
-  Digit digit = top_bit(static_cast<std::uint64_t>(cohort(a).oldest) ^
-                        static_cast<std::uint64_t>(cohort(b).oldest));
+// All tickets under a node agree above its split, so its low corner and newest serial speak for it.
+template <class Summary>
+auto BasicPool<Summary>::first_difference(Node a, Node b) const -> Digit {
+  Digit digit = top_bit(static_cast<std::uint64_t>(cohort(a).newest) ^
+                        static_cast<std::uint64_t>(cohort(b).newest));
   for (std::size_t axis = 0; axis < dimensions_; ++axis) {
     if (const std::uint64_t differing = cell(low(a)[axis]) ^ cell(low(b)[axis])) {
       digit = std::max(digit, serial_digits + (top_bit(differing) * axes) + static_cast<int>(axis));
@@ -37,15 +39,17 @@ Pool::Digit Pool::first_difference(Node a, Node b) const {
   return digit;
 }
 
-std::size_t Pool::digit_of(Node leaf, Digit digit) const {
+template <class Summary>
+std::size_t BasicPool<Summary>::digit_of(Node leaf, Digit digit) const {
   if (digit < serial_digits) {
-    return static_cast<std::uint64_t>(cohort(leaf).oldest) >> digit & 1U;
+    return static_cast<std::uint64_t>(cohort(leaf).newest) >> digit & 1U;
   }
   digit -= serial_digits;
   return cell(low(leaf)[digit % axes]) >> (digit / axes) & 1U;
 }
 
-Pool::Node Pool::insert(const Cohort& ticket, Point point) {
+template <class Summary>
+auto BasicPool<Summary>::insert(const Summary& ticket, Point point) -> Node {
   check(point.size() == dimensions_, "a point has the pool's dimensions");
   const Node leaf = allocate();
   links_[leaf].cohort = ticket;
@@ -72,7 +76,8 @@ Pool::Node Pool::insert(const Cohort& ticket, Point point) {
   return leaf;
 }
 
-void Pool::erase(Node leaf) {
+template <class Summary>
+void BasicPool<Summary>::erase(Node leaf) {
   unused_.push_back(leaf);
   const Node fork = links_[leaf].parent;
   if (fork == none) {
@@ -85,7 +90,8 @@ void Pool::erase(Node leaf) {
   unused_.push_back(fork);
 }
 
-Pool::Node Pool::allocate() {
+template <class Summary>
+auto BasicPool<Summary>::allocate() -> Node {
   if (unused_.empty()) {
     unused_.push_back(static_cast<Node>(links_.size()));
     links_.emplace_back();
@@ -97,7 +103,8 @@ Pool::Node Pool::allocate() {
   return node;
 }
 
-void Pool::replace(Node old, Node with) {
+template <class Summary>
+void BasicPool<Summary>::replace(Node old, Node with) {
   const Node parent = links_[old].parent;
   links_[with].parent = parent;
   if (parent == none) {
@@ -108,7 +115,8 @@ void Pool::replace(Node old, Node with) {
 }
 
 // Recomputes a node from its children, and says whether anything changed.
-bool Pool::summarise(Node node) {
+template <class Summary>
+bool BasicPool<Summary>::summarise(Node node) {
   bool changed = false;
   const auto update = [&changed](auto& field, const auto& value) {
     changed = std::exchange(field, value) != value || changed;
@@ -118,12 +126,16 @@ bool Pool::summarise(Node node) {
     update(corners_[offset(node) + axis], std::min(low(a)[axis], low(b)[axis]));
     update(corners_[offset(node) + dimensions_ + axis], std::max(high(a)[axis], high(b)[axis]));
   }
-  update(links_[node].cohort, Cohort::of(cohort(a), cohort(b)));
+  update(links_[node].cohort, Summary::of(cohort(a), cohort(b)));
   return changed;
 }
 
-void Pool::summarise_upwards(Node node) {
+template <class Summary>
+void BasicPool<Summary>::summarise_upwards(Node node) {
   while (node != none && summarise(node)) node = links_[node].parent;
 }
+
+template class BasicPool<Cohort>;
+template class BasicPool<Recency>;
 
 }  // namespace bide::policy

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -12,20 +13,29 @@
 
 namespace bide::policy {
 
+// A cohort for those who need to know only how recent its members are.
+struct Recency {
+  Serial newest{};
+
+  static Recency of(Recency a, Recency b) { return {std::max(a.newest, b.newest)}; }
+  bool operator==(const Recency&) const = default;
+};
+
 // Tickets, arranged so that a search can rule out most of them unseen.
 //
 // It is a binary radix tree over the interleaved bits of the coordinates, followed by those of the
 // serial. So each node halves the widest side of its cell, tickets at one point are split by age,
 // and nothing is ever rebalanced. A leaf is a ticket. Every node knows the box and the cohort of
 // the tickets below it.
-class Pool {
+template <class Summary>
+class BasicPool {
  public:
   using Node = std::uint32_t;
 
-  explicit Pool(std::size_t dimensions) : dimensions_(dimensions) {}
+  explicit BasicPool(std::size_t dimensions) : dimensions_(dimensions) {}
 
   // The leaf stays valid until it is erased.
-  Node insert(const Cohort& ticket, Point point);
+  Node insert(const Summary& ticket, Point point);
   void erase(Node leaf);
 
   [[nodiscard]] std::optional<Node> root() const {
@@ -33,7 +43,7 @@ class Pool {
   }
   [[nodiscard]] bool is_leaf(Node node) const { return links_[node].children[0] == none; }
   [[nodiscard]] std::array<Node, 2> children(Node node) const { return links_[node].children; }
-  [[nodiscard]] const Cohort& cohort(Node node) const { return links_[node].cohort; }
+  [[nodiscard]] const Summary& cohort(Node node) const { return links_[node].cohort; }
 
   // The corners of a node's box. For a leaf, both are the ticket's point.
   [[nodiscard]] Point low(Node node) const { return {&corners_[offset(node)], dimensions_}; }
@@ -52,7 +62,7 @@ class Pool {
     Node parent = none;
     std::array<Node, 2> children{none, none};
     Digit split = leaf_digit;
-    Cohort cohort;
+    Summary cohort;
   };
 
   [[nodiscard]] std::size_t offset(Node node) const { return 2 * dimensions_ * node; }
@@ -70,5 +80,7 @@ class Pool {
   std::vector<double> corners_;
   std::vector<Node> unused_;
 };
+
+using Pool = BasicPool<Cohort>;
 
 }  // namespace bide::policy

@@ -29,8 +29,8 @@ struct Rig {
 
   // Many connections are guests, and one is a backend.
   static Rig bide(std::size_t connections, const std::string& config = "") {
-    std::vector<std::string> command{program("bide"), "serve", "--config", "bide.toml",
-                                     "--listen", "127.0.0.1:0", "--data-dir", "journal"};
+    std::vector<std::string> command{program("bide"), "serve",       "--config",   "bide.toml",
+                                     "--listen",      "127.0.0.1:0", "--data-dir", "journal"};
     if (connections == 1) command.emplace_back("--dev");
     return {command, "auth.anonymous = true\n" + config, connections};
   }
@@ -102,7 +102,8 @@ void measure_options() {
   const journal::Folder keys;
   const std::string make_keys = fmt::format(
       "cd '{}' && openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes "
-      "-subj /CN=bench -keyout key.pem -out certificate.pem 2>/dev/null", keys.path().string());
+      "-subj /CN=bench -keyout key.pem -out certificate.pem 2>/dev/null",
+      keys.path().string());
   // NOLINTNEXTLINE(cert-env33-c,concurrency-mt-unsafe)
   check(std::system(make_keys.c_str()) == 0, "openssl makes a certificate");
   const std::string tls = fmt::format(
@@ -170,7 +171,8 @@ void soak() {
     }
     row(fmt::format("Memory after minute {}", minute), rig.idle_bytes() / 1e6, "MB");
     row("  journal", journal / 1e6, "MB");
-    if (minute == 10) std::tie(halfway_bytes, halfway_journal) = std::pair{rig.idle_bytes(), journal};
+    if (minute == 10)
+      std::tie(halfway_bytes, halfway_journal) = std::pair{rig.idle_bytes(), journal};
     if (minute < 20) continue;
     row("Memory at the end, over halfway", rig.idle_bytes() / halfway_bytes, "times", Target{1.05});
     row("Journal at the end, over halfway", journal / halfway_journal, "times", Target{1.05});

@@ -1,0 +1,37 @@
+#include "bide/net/frame_stream.hpp"
+
+#include <tuple>
+
+#include <boost/asio/write.hpp>
+
+namespace bide::net {
+
+namespace asio = boost::asio;
+using boost::system::error_code;
+
+// NOLINTBEGIN(misc-no-recursion): the second call comes from the event loop.
+void FrameStream::flush() {
+  while (!is_writing_ && !outbox_.empty()) {
+    Outbox::Parcel parcel = outbox_.pop();
+    // Beast must not hear of its write from within the call that began it.
+    const std::size_t sent = parcel.on_written ? 0 : stream_.write_at_once(parcel.bytes);
+    if (sent == parcel.bytes.size() && !parcel.on_written) continue;
+
+    is_writing_ = true;
+    auto kept = std::make_unique<Outbox::Parcel>(std::move(parcel));
+    const asio::const_buffer rest = asio::buffer(kept->bytes) + sent;
+    asio::async_write(stream_, rest,
+                      [this, owner = owner_.lock(), kept = std::move(kept)](error_code error,
+                                                                            std::size_t /*size*/) {
+                        is_writing_ = false;
+                        // The reader then fails too, and ends the connection.
+                        if (error_code ignored; error)
+                          std::ignore = stream_.next_layer().close(ignored);
+                        if (kept->on_written) kept->on_written(error);
+                        flush();
+                      });
+  }
+}
+// NOLINTEND(misc-no-recursion)
+
+}  // namespace bide::net
