@@ -35,7 +35,7 @@ void JsonWriter::write(std::string_view value) {
   text_ += '"';
   while (true) {
     const std::size_t plain = std::ranges::find_if_not(value, is_plain) - value.begin();
-    text_.append(value.data(), plain);
+    text_.append(value, 0, plain);
     if (plain == value.size()) break;
     const char c = value[plain];
     text_ += c == '"' || c == '\\' ? std::string{'\\', c} : fmt::format("\\u{:04x}", int{c});

@@ -8,6 +8,7 @@
 #include "bide/proto/json_reader.hpp"
 #include "bide/proto/json_writer.hpp"
 
+// NOLINTBEGIN(misc-use-internal-linkage): fields() is found in the namespace of its type.
 namespace bide::lobby {
 
 using proto::Of;
@@ -106,6 +107,7 @@ void fields(Io& io, proto::Of<Io, Epoch> m) {
   io.optional("boot", m.clocks.boot);
   io.optional("step_s", m.step);
 }
+// NOLINTEND(misc-use-internal-linkage)
 
 namespace {
 

@@ -20,16 +20,15 @@ void FrameStream::flush() {
     is_writing_ = true;
     auto kept = std::make_unique<Outbox::Parcel>(std::move(parcel));
     const asio::const_buffer rest = asio::buffer(kept->bytes) + sent;
-    asio::async_write(stream_, rest,
-                      [this, owner = owner_.lock(), kept = std::move(kept)](error_code error,
+    auto on_written = [this, owner = owner_.lock(), kept = std::move(kept)](error_code error,
                                                                             std::size_t /*size*/) {
-                        is_writing_ = false;
-                        // The reader then fails too, and ends the connection.
-                        if (error_code ignored; error)
-                          std::ignore = stream_.next_layer().close(ignored);
-                        if (kept->on_written) kept->on_written(error);
-                        flush();
-                      });
+      is_writing_ = false;
+      // The reader then fails too, and ends the connection.
+      if (error_code ignored; error) std::ignore = stream_.next_layer().close(ignored);
+      if (kept->on_written) kept->on_written(error);
+      flush();
+    };
+    asio::async_write(stream_, rest, std::move(on_written));
   }
 }
 // NOLINTEND(misc-no-recursion)

@@ -9,11 +9,13 @@ constexpr std::size_t parcel_bytes = std::size_t{32} << 10;
 
 // Of a whole text message from a server: RFC 6455, section 5.2.
 void append_frame_head(std::string& bytes, std::size_t length) {
-  const int length_bytes = length < 126 ? 0 : (length <= 0xffff ? 2 : 8);
+  const int extended = length <= 0xffff ? 2 : 8;
+  const int length_bytes = length < 126 ? 0 : extended;
   bytes += '\x81';
   bytes += static_cast<char>(length_bytes == 0 ? length : 126 + (length_bytes / 8));
-  for (int byte = length_bytes - 1; byte >= 0; --byte)
+  for (int byte = length_bytes - 1; byte >= 0; --byte) {
     bytes += static_cast<char>(length >> 8 * byte);
+  }
 }
 
 }  // namespace

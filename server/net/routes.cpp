@@ -72,7 +72,8 @@ Answer admit(const Visit& visit, const Gate& gate, Service& service) {
                : try_later(429, "Your address is at limits.connections_per_address.\n");
   }
   const std::string_view token = bearer_token(visit.authorization);
-  auto verdict = token.empty() ? (is_listed ? gate.guest() : Pass{}) : gate.check(token);
+  const Pass tokenless = is_listed ? gate.guest() : Pass{};
+  auto verdict = token.empty() ? tokenless : gate.check(token);
   if (const auto* error = std::get_if<proto::Error>(&verdict)) {
     return unauthorised(fmt::format("{}: {}\n", proto::name_of(error->code), error->message));
   }

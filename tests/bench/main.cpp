@@ -18,11 +18,12 @@ struct Part {
   bool is_quick = true;
 };
 
+// The optimum is first, since its processes would reuse, unseen, memory that this one had freed.
 constexpr std::array parts{
-    Part{"wire", measure_wire},        Part{"options", measure_options},
-    Part{"idle", measure_connections}, Part{"waiting", measure_tickets},
-    Part{"lobby", measure_lobby},      Part{"growth", measure_growth},
-    Part{"optimum", measure_optimum},  Part{"soak", soak, false},
+    Part{"optimum", measure_optimum}, Part{"wire", measure_wire},
+    Part{"options", measure_options}, Part{"idle", measure_connections},
+    Part{"waiting", measure_tickets}, Part{"lobby", measure_lobby},
+    Part{"growth", measure_growth},   Part{"soak", soak, false},
 };
 
 int run(std::span<char*> names) {

@@ -29,9 +29,9 @@ struct Rig {
 
   // Many connections are guests, and one is a backend.
   static Rig bide(std::size_t connections, const std::string& config = "") {
-    std::vector<std::string> command{program("bide"), "serve",       "--config",   "bide.toml",
-                                     "--listen",      "127.0.0.1:0", "--data-dir", "journal"};
-    if (connections == 1) command.emplace_back("--dev");
+    std::vector<std::string> command{program("bide"), "serve",    "--config",
+                                     "bide.toml",     "--listen", "127.0.0.1:0"};
+    if (connections == 1) command.insert(command.end(), {"--dev", "--data-dir", "bide-data"});
     return {command, "auth.anonymous = true\n" + config, connections};
   }
 
@@ -112,7 +112,8 @@ void measure_options() {
   for (const auto& [name, config] : {std::pair<const char*, std::string>{"The defaults", ""},
                                      {"TLS", tls},
                                      {"Two I/O threads", "server.io_threads = 2"},
-                                     {"journal.fsync", "journal.fsync = true"}}) {
+                                     {"journal.fsync", "journal.fsync = true"},
+                                     {"No journal", "journal.store = 'memory'"}}) {
     Rig rig = Rig::bide(Load::players, config);
     row(fmt::format("{}: memory an idle connection", name),
         (rig.idle_bytes() - rig.bytes_at_first) / Load::players, "bytes");
@@ -120,6 +121,7 @@ void measure_options() {
     const Load::Outcome peak = rig.run();
     row("  tickets at peak", peak.rate, "a second");
     row("  CPU a ticket", peak.cpu_us, "us");
+    row("  p99 lateness at 5,000 a second", rig.run(5000).lateness_ms, "ms");
   }
 }
 
@@ -159,20 +161,22 @@ void measure_tickets() {
 
 // Every 20 s all the players vanish, with the tickets that they have, and new ones connect.
 void soak() {
-  Rig rig = Rig::bide(Load::players);
+  const Rig rig = Rig::bide(Load::players);
   std::optional<Load> load;
   double halfway_bytes = 0;
   double halfway_journal = 0;
   for (int minute = 1; minute <= 20; ++minute) {
     for (int round = 0; round < 3; ++round) load.emplace(rig.server, Load::players).run(20s, 5000);
     double journal = 0;
-    for (const auto& file : fs::directory_iterator{rig.folder.path() / "journal"}) {
+    for (const auto& file : fs::directory_iterator{rig.folder.path() / "bide-data"}) {
       journal += static_cast<double>(file.file_size());
     }
     row(fmt::format("Memory after minute {}", minute), rig.idle_bytes() / 1e6, "MB");
     row("  journal", journal / 1e6, "MB");
-    if (minute == 10)
-      std::tie(halfway_bytes, halfway_journal) = std::pair{rig.idle_bytes(), journal};
+    if (minute == 10) {
+      halfway_bytes = rig.idle_bytes();
+      halfway_journal = journal;
+    }
     if (minute < 20) continue;
     row("Memory at the end, over halfway", rig.idle_bytes() / halfway_bytes, "times", Target{1.05});
     row("Journal at the end, over halfway", journal / halfway_journal, "times", Target{1.05});
