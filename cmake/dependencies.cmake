@@ -32,6 +32,7 @@ endif()
 # prometheus-cpp's own CMake package insists on its HTTP server and client, which bide does not use.
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(prometheus REQUIRED IMPORTED_TARGET prometheus-cpp-core)
+pkg_check_modules(nats REQUIRED IMPORTED_TARGET libnats>=3.4)
 pkg_check_modules(lemon REQUIRED IMPORTED_TARGET lemon)
 find_library(CSV_LIBRARY csv REQUIRED)
 find_file(CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED)

@@ -244,3 +244,58 @@ tests:
               description: &BideCostRatioHigh >-
                 Run `bide compare` on the output of `bide export`, and change policy if another is
                 cheaper. Where players come only in bursts, a `window` that widens fast often is.
+
+  - name: a partition loses its leader
+    interval: 15s
+    input_series:
+      - {series: 'bide_cluster_leader{instance="a", partition="lost"}', values: 1 0x20}
+      - {series: 'bide_cluster_leader{instance="b", partition="lost"}', values: 0x21}
+      # Quiet: another node takes over.
+      - {series: 'bide_cluster_leader{instance="a", partition="moved"}', values: 1 0x20}
+      - {series: 'bide_cluster_leader{instance="b", partition="moved"}', values: 0 0 1x19}
+    alert_rule_test:
+      - {alertname: BideLeaderless, eval_time: 1m}
+      - alertname: BideLeaderless
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {severity: critical, partition: lost}
+            exp_annotations:
+              summary: No node leads the partition lost, so its queues stand still
+              description: >-
+                Check that most of the NATS servers run and have disk to spare. Each node's log says
+                why it cannot lead.
+
+  - name: a node loses NATS
+    interval: 15s
+    input_series:
+      - {series: 'bide_cluster_connected{instance="cut"}', values: 1 0x20}
+      # Quiet: it was only for a moment.
+      - {series: 'bide_cluster_connected{instance="back"}', values: 1 0 1x19}
+    alert_rule_test:
+      - {alertname: BideNodeCutOff, eval_time: 1m}
+      - alertname: BideNodeCutOff
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {severity: warning, instance: cut}
+            exp_annotations:
+              summary: cut cannot reach NATS, and serves nobody
+              description: Check its network and `cluster.nats`. It rejoins by itself.
+
+  - name: nodes keep different settings
+    interval: 1m
+    input_series:
+      - {series: 'bide_cluster_disagreement{instance="a", queue="split"}', values: 1x20}
+      - {series: 'bide_cluster_disagreement{instance="b", queue="split"}', values: 1x20}
+      # Quiet: the change has reached every node.
+      - {series: 'bide_cluster_disagreement{instance="a", queue="rolled"}', values: 1x10 0x9}
+    alert_rule_test:
+      - {alertname: BideNodesDisagree, eval_time: 14m}
+      - alertname: BideNodesDisagree
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: warning, queue: split}
+            exp_annotations:
+              summary: Nodes have different settings for split
+              description: >-
+                Its rules will change whenever its leader does. The nodes' logs give both settings:
+                give all the same file, and reload.

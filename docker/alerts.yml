@@ -107,3 +107,32 @@ groups:
           description: >-
             Run `bide compare` on the output of `bide export`, and change policy if another is
             cheaper. Where players come only in bursts, a `window` that widens fast often is.
+
+      - alert: BideLeaderless
+        expr: sum by (partition) (bide_cluster_leader) == 0
+        for: 1m
+        labels: {severity: critical}
+        annotations:
+          summary: No node leads the partition {{ $labels.partition }}, so its queues stand still
+          description: >-
+            Check that most of the NATS servers run and have disk to spare. Each node's log says why
+            it cannot lead.
+
+      - alert: BideNodeCutOff
+        expr: bide_cluster_connected == 0
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} cannot reach NATS, and serves nobody"
+          description: Check its network and `cluster.nats`. It rejoins by itself.
+
+      # They disagree for as long as a change takes to roll out.
+      - alert: BideNodesDisagree
+        expr: max by (queue) (bide_cluster_disagreement) == 1
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: Nodes have different settings for {{ $labels.queue }}
+          description: >-
+            Its rules will change whenever its leader does. The nodes' logs give both settings: give
+            all the same file, and reload.

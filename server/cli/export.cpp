@@ -10,15 +10,38 @@
 #include "bide/base/text.hpp"
 #include "bide/cli/commands.hpp"
 #include "bide/cli/output_file.hpp"
+#include "bide/cluster/names.hpp"
 #include "bide/journal/arrivals.hpp"
+#include "bide/journal/jetstream_store.hpp"
 #include "bide/journal/sqlite_store.hpp"
 #include "bide/proto/codec.hpp"
 
 namespace bide::cli {
+namespace {
+
+std::unique_ptr<journal::Store> inspect_partition(nats::Connection& nats,
+                                                  const config::Cluster& cluster,
+                                                  const std::string& queue) {
+  if (!nats.is_connected()) throw InputError("no server of cluster.nats answers");
+  const auto named = cluster.queues.find(QueueId{queue});
+  if (named == cluster.queues.end() && cluster.partitions().size() > 1) {
+    throw InputError(
+        "each partition has a journal of its own: name a configured queue with --queue");
+  }
+  const auto& [id, chosen] = named != cluster.queues.end() ? *named : *cluster.queues.begin();
+  return journal::inspect_jetstream(cluster::Names{cluster.name}.journal(nats, chosen.partition));
+}
+
+}  // namespace
 
 void export_trace(const Sources& sources, const ExportOptions& options) {
-  const std::string folder = sources.load().journal.settings.folder;
-  const auto store = journal::inspect_sqlite(folder);
+  const config::Config config = sources.load();
+  const std::string& folder = config.journal.settings.folder;
+  std::optional<nats::Connection> nats;
+  const auto store = config.cluster.is_on()
+                         ? inspect_partition(nats.emplace(config.cluster.nats, "bide export"),
+                                             config.cluster, options.queue)
+                         : journal::inspect_sqlite(folder);
   // Only when there is something to write, so that a mistake empties no earlier export.
   std::optional<OutputFile> output;
   const auto write = [&](const std::string& line) {

@@ -1,7 +1,7 @@
 #include <csignal>
 #include <tuple>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <spdlog/spdlog.h>
 
 #include "bide/base/open_files.hpp"
@@ -10,11 +10,27 @@
 #include "bide/cli/commands.hpp"
 #include "bide/cli/logging.hpp"
 #include "bide/cli/report.hpp"
+#include "bide/cluster/node.hpp"
 #include "bide/net/gate.hpp"
 #include "bide/net/probe.hpp"
 #include "bide/net/server.hpp"
 
 namespace bide::cli {
+namespace {
+
+std::string describe_journal(const config::Config& config) {
+  if (const config::Cluster& cluster = config.cluster; cluster.is_on()) {
+    return fmt::format("in NATS at {}, for the cluster {} with the partitions: {}",
+                       printable(one_of(cluster.nats.servers)), cluster.name,
+                       fmt::join(cluster.partitions(), ", "));
+  }
+  if (!config.journal.is_kept(false)) return "none";
+  const journal::Settings& journal = config.journal.settings;
+  return fmt::format("in {}, safe from {}", printable(journal.folder),
+                     journal.fsync ? "a loss of power" : "a crash");
+}
+
+}  // namespace
 
 config::Config Sources::load() const {
   config::Config config = config::load(file, overrides);
@@ -37,7 +53,11 @@ void serve(const Sources& sources, bool dev) {
   std::ignore = std::signal(SIGXFSZ, SIG_IGN);
 
   spdlog::info("bide {}", version());
-  net::Server server{config, dev};
+  const auto join_cluster = [&](net::Outlets outlets) {
+    return cluster::make_node(config, std::move(outlets));
+  };
+  net::Server server =
+      config.cluster.is_on() ? net::Server{config, dev, join_cluster} : net::Server{config, dev};
   for (const auto& [id, queue] : config.queues) spdlog::info("queue {}", describe(id, queue));
   server.run([&] {
     config::Config fresh = read();
@@ -58,11 +78,7 @@ void check_config(const Sources& sources) {
   fmt::print("metrics on {}, for {}\n",
              printable(config.metrics.listen.value_or(config.server.listen).str()),
              config.metrics.token.empty() ? "anyone" : "those with a token");
-  const journal::Settings& journal = config.journal.settings;
-  fmt::print("journal {}\n", config.journal.is_kept(false)
-                                 ? fmt::format("in {}, safe from {}", printable(journal.folder),
-                                               journal.fsync ? "a loss of power" : "a crash")
-                                 : "none");
+  fmt::print("journal {}\n", describe_journal(config));
   for (const auto& [id, queue] : config.queues) fmt::print("queue   {}\n", describe(id, queue));
 }
 

@@ -11,6 +11,7 @@
 #include "bide/base/text.hpp"
 #include "bide/base/text_file.hpp"
 #include "bide/config/access.hpp"
+#include "bide/config/cluster_section.hpp"
 #include "bide/config/queues.hpp"
 #include "bide/config/section.hpp"
 
@@ -152,13 +153,14 @@ Config parse(std::string_view text, std::string_view file_name, Overrides overri
   read(top.section("metrics"), config.metrics);
   read(top.section("log"), config.log);
   read(top.section("limits"), config.limits);
-  config.queues = read_queues(top.section("queues"));
-  top.refuse_unknown_keys();
-
+  read_queues(top.section("queues"), config);
   if (config.queues.empty()) {
     const toml::table defaults = parse_toml(default_queues, "the default queues");
-    config.queues = read_queues(Section{defaults, "", overrides}.section("queues"));
+    read_queues(Section{defaults, "", overrides}.section("queues"), config);
   }
+  read_cluster(top, folder, config);
+  top.refuse_unknown_keys();
+
   warn_of_join_tokens(config);
   for (std::string& warning : overrides.warnings()) config.warnings.push_back(std::move(warning));
   return config;

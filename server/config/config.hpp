@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "bide/base/limits.hpp"
+#include "bide/config/cluster.hpp"
 #include "bide/config/network.hpp"
 #include "bide/config/overrides.hpp"
 #include "bide/journal/settings.hpp"
@@ -70,6 +71,7 @@ struct Config {
     std::string format = "text";
   } log;
 
+  Cluster cluster;
   Limits limits;
   lobby::Queues queues;
 

@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "bide/base/limits.hpp"
+#include "bide/config/cluster_section.hpp"
 #include "bide/config/match_queue.hpp"
 #include "bide/policy/named.hpp"
 #include "bide/policy/schedule/slot_rules.hpp"
@@ -57,32 +58,34 @@ constexpr std::array kinds{
     Kind{lobby::ShareSettings::kind, read_share},
 };
 
-lobby::QueueSettings read_queue(Section queue) {
+lobby::QueueSettings read_queue(Section queue, Cluster::Queue& in_cluster) {
   std::string kind{kinds.front().name};
   queue.read("kind", kind, policy::names_in(kinds));
   lobby::QueueSettings settings{policy::row_named(kinds, kind).read(queue)};
   queue.read("timeout_s", settings.timeout, {0, Limits::seconds});
   queue.read("backend_only", settings.backend_only);
   queue.read("closed", settings.closed);
+  read_nats_name(queue, "partition", in_cluster.partition);
+  in_cluster.choices = queue.choices();
   queue.refuse_unknown_keys();
   return settings;
 }
 
 }  // namespace
 
-lobby::Queues read_queues(Section queues) {
-  lobby::Queues read;
+void read_queues(Section queues, Config& config) {
+  lobby::Queues& read = config.queues;
   for (const std::string& name : queues.keys()) {
     if (name.empty() || name.size() > Limits::id_bytes) {
       queues.fail(name, fmt::format("needs a name of 1 to {} bytes", Limits::id_bytes));
     }
-    read.emplace(QueueId{name}, read_queue(queues.section(name)));
+    const QueueId id{name};
+    read.emplace(id, read_queue(queues.section(name), config.cluster.queues[id]));
   }
   for (const auto& [id, settings] : read) {
     if (settings.kind() != lobby::MatchSettings::kind) continue;
     check_match_queue(queues.section(id.str()), settings, read);
   }
-  return read;
 }
 
 }  // namespace bide::config

@@ -2,8 +2,8 @@
 
 #include <string_view>
 
+#include "bide/config/config.hpp"
 #include "bide/config/section.hpp"
-#include "bide/lobby/settings.hpp"
 
 namespace bide::config {
 
@@ -27,6 +27,6 @@ kind = "schedule"
 kind = "share"
 )";
 
-lobby::Queues read_queues(Section queues);
+void read_queues(Section queues, Config& config);
 
 }  // namespace bide::config

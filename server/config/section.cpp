@@ -5,7 +5,7 @@
 #include <optional>
 #include <sstream>
 
-#include <fmt/core.h>
+#include <fmt/ranges.h>
 
 #include "bide/base/input_error.hpp"
 #include "bide/base/text.hpp"
@@ -39,6 +39,14 @@ Section::Setting Section::look_up(std::string_view key) {
   return {.node = table_->get(key)};
 }
 
+template <class Value>
+void Section::choose(std::string_view key, Value& value, Value chosen) {
+  if (chosen != value) choices_.insert(fmt::format("{} = {}", key, chosen));
+  value = std::move(chosen);
+}
+
+std::string Section::choices() const { return fmt::format("{}", fmt::join(choices_, ", ")); }
+
 bool Section::overridden(std::string_view key) const {
   return overrides_->find(path_to(key)) != nullptr;
 }
@@ -70,7 +78,7 @@ void Section::read(std::string_view key, bool& value) {
     truth = false;
   }
   if (!truth) refuse(key, "true or false");
-  value = *truth;
+  choose(key, value, *truth);
 }
 
 void Section::read(std::string_view key, std::string& value) {
@@ -79,7 +87,7 @@ void Section::read(std::string_view key, std::string& value) {
   const auto text = setting.text != nullptr ? std::optional{*setting.text}
                                             : setting.node->value_exact<std::string>();
   if (!text) refuse(key, "a string");
-  value = *text;
+  choose(key, value, *text);
 }
 
 void Section::read(std::string_view key, std::string& value,
@@ -91,18 +99,19 @@ void Section::read(std::string_view key, std::string& value,
 void Section::read(std::string_view key, std::vector<std::string>& list) {
   const Setting setting = look_up(key);
   if (!setting) return;
-  list.clear();
+  std::vector<std::string> given;
   if (setting.text != nullptr) {
     std::istringstream items{*setting.text};
-    for (std::string item; std::getline(items, item, ',');) list.emplace_back(trim(item));
+    for (std::string item; std::getline(items, item, ',');) given.emplace_back(trim(item));
   } else if (const toml::array* items = setting.node->as_array()) {
     for (const toml::node& item : *items) {
-      list.push_back(item.value_exact<std::string>().value_or(""));
+      given.push_back(item.value_exact<std::string>().value_or(""));
     }
   } else {
-    list.push_back(setting.node->value_exact<std::string>().value_or(""));
+    given.push_back(setting.node->value_exact<std::string>().value_or(""));
   }
-  if (std::ranges::count(list, "") > 0) fail(key, "takes a list of strings, none of them empty");
+  if (std::ranges::count(given, "") > 0) fail(key, "takes a list of strings, none of them empty");
+  choose(key, list, std::move(given));
 }
 
 void Section::read_secret(std::string_view key, std::string& value) {
@@ -120,7 +129,7 @@ void Section::read(std::string_view key, double& value, Range range) {
   if (!number || std::isnan(*number) || *number < range.least || *number > range.most) {
     refuse(key, fmt::format("a number from {} to {}", range.least, range.most));
   }
-  value = *number;
+  choose(key, value, *number);
 }
 
 void Section::read(std::string_view key, std::size_t& value, Range range) {

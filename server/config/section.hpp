@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <filesystem>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -39,6 +40,9 @@ class Section {
   Section section(std::string_view key);
   [[nodiscard]] std::vector<std::string> keys() const;
 
+  // Every value so far that changed what it was read into, however it was spelt or set.
+  [[nodiscard]] std::string choices() const;
+
   [[nodiscard]] bool in_file(std::string_view key) const { return table_->contains(key); }
   [[nodiscard]] bool overridden(std::string_view key) const;
   // A path that the file gave is taken from the file's own folder.
@@ -63,12 +67,15 @@ class Section {
   };
 
   Setting look_up(std::string_view key);
+  template <class Value>
+  void choose(std::string_view key, Value& value, Value chosen);
   [[nodiscard]] std::string path_to(std::string_view key) const;
 
   const toml::table* table_;
   std::string path_;
   Overrides* overrides_;
   std::vector<std::string> known_;
+  std::set<std::string> choices_;
 };
 
 }  // namespace bide::config

@@ -14,6 +14,8 @@ constexpr std::size_t haste = 4;
 // Between two snapshots come this many times the bytes of one. More would write less in all, and
 // leave more for recovery to read.
 constexpr std::size_t spacing = 2;
+// Recovery spends on the smallest batch what it would on this many bytes.
+constexpr std::size_t least_weight = 256;
 // On a quiet server too, or nothing would ever be old enough to discard.
 constexpr Duration longest_spacing = std::chrono::hours{1};
 
@@ -51,7 +53,14 @@ lobby::State Journal::recover(const Header& last, const ReadClocks& read_clocks)
 }
 
 void Journal::commit(Instant now) {
-  if (lobby_.records().empty()) return;
+  if (!lobby_.records().empty()) store_turn(now);
+}
+
+void Journal::vouch(Instant now) {
+  if (!lobby_.records().empty() || store_.is_contested()) store_turn(now);
+}
+
+void Journal::store_turn(Instant now) {
   if (!snapshot_ && (bytes_until_snapshot_ == 0 || now >= snapshot_due_)) {
     snapshot_ = {lobby_.begin_snapshot(), last_.sequence + 1};
     append_line(batch_, Epoch{epoch_.clocks});
@@ -64,7 +73,7 @@ void Journal::append(Instant now, bool completes_snapshot) {
   for (const lobby::Record& record : lobby_.records()) append_line(batch_, record);
   lobby_.records().clear();
 
-  bytes_until_snapshot_ -= std::min(batch_.size(), bytes_until_snapshot_);
+  bytes_until_snapshot_ -= std::min(std::max(batch_.size(), least_weight), bytes_until_snapshot_);
   if (snapshot_) {
     snapshot_->bytes += batch_.size();
     if (completes_snapshot) {

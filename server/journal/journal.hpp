@@ -32,6 +32,11 @@ class Journal {
 
   // Stores the lobby's records as one batch, however many requests made them.
   void commit(Instant now);
+  // The same, before anything is said. Even an answer that changes nothing would be out of date if
+  // the store had been taken over, so a contested one gets a batch all the same.
+  void vouch(Instant now);
+
+  [[nodiscard]] Sequence last_batch() const { return last_.sequence; }
 
  private:
   struct Snapshot {
@@ -41,6 +46,7 @@ class Journal {
   };
 
   lobby::State recover(const Header& last, const ReadClocks& read_clocks);
+  void store_turn(Instant now);
   void append(Instant now, bool completes_snapshot);
 
   Store& store_;

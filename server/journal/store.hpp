@@ -37,6 +37,9 @@ class Store {
   // For messages.
   [[nodiscard]] virtual std::string name() const = 0;
 
+  // Whether another process may take it over at any time, which only an append would show.
+  [[nodiscard]] virtual bool is_contested() const { return false; }
+
   virtual std::optional<Header> last() = 0;
   // Each batch that is still kept, from this one on, in order.
   virtual void read(Sequence from, const Reader& reader) = 0;

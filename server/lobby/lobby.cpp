@@ -8,6 +8,7 @@
 
 #include "bide/base/text.hpp"
 #include "bide/lobby/entitlement.hpp"
+#include "bide/lobby/unknown_queue.hpp"
 
 namespace bide::lobby {
 namespace {
@@ -22,19 +23,6 @@ std::optional<Instant> deadline(Instant now, Duration timeout) {
 
 proto::Event standing(const Ticket& ticket) {
   return ticket.open ? ticket.queue->standing(ticket) : ticket.latest;
-}
-
-// Why `id` is none of these queues.
-Error not_among(const auto& queues, const QueueId& id) {
-  std::vector<std::string> names;
-  names.reserve(queues.size());
-  for (const auto& [known, queue] : queues) names.push_back(known.str());
-  if (id.empty()) {
-    return {ErrorCode::missing_field,
-            fmt::format(R"(the field "queue" is missing: it takes {})", one_of(names))};
-  }
-  return {ErrorCode::unknown_queue,
-          fmt::format(R"("queue" takes {}, not {})", one_of(names), quote(id.str()))};
 }
 
 }  // namespace

@@ -119,6 +119,20 @@ void add_queue(Page& page, const QueueId& id, const QueueScore& score) {
   }
 }
 
+void add_cluster(Page& page, const ClusterScore& cluster) {
+  page.about({});
+  page.gauge("bide_cluster_connected", cluster.reaches_nats, "Whether this node reaches NATS.");
+  for (const auto& [partition, leads] : cluster.leads) {
+    page.about({{"partition", partition}});
+    page.gauge("bide_cluster_leader", leads, "Whether this node runs the partition's lobby.");
+  }
+  for (const auto& [queue, disagrees] : cluster.disagrees) {
+    page.about({{"queue", queue.str()}});
+    page.gauge("bide_cluster_disagreement", disagrees,
+               "Whether another node has other settings for the queue.");
+  }
+}
+
 }  // namespace
 
 std::string to_prometheus(const Scoreboard& scoreboard) {
@@ -130,6 +144,7 @@ std::string to_prometheus(const Scoreboard& scoreboard) {
   page.gauge("bide_build_info", 1, "The release that is running.");
 
   for (const auto& [id, score] : scoreboard.queues) add_queue(page, id, score);
+  if (scoreboard.cluster) add_cluster(page, *scoreboard.cluster);
 
   for (std::size_t i = 0; i < scoreboard.errors.size(); ++i) {
     const auto code = static_cast<proto::ErrorCode>(i);

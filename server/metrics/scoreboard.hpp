@@ -43,6 +43,13 @@ struct QueueScore {
   [[nodiscard]] proto::QueueMetrics summary() const;
 };
 
+// How one node of a cluster stands.
+struct ClusterScore {
+  bool reaches_nats = false;
+  std::map<std::string, bool> leads;  // Each partition.
+  std::map<QueueId, bool> disagrees;  // With some other node, about each queue.
+};
+
 // Running totals of the lobby's events. Its only labels are configured queues and error codes, so
 // no client can make it grow. It is a plain value: another thread formats a copy.
 struct Scoreboard {
@@ -60,6 +67,7 @@ struct Scoreboard {
   std::uint64_t connections_refused = 0;
   std::map<QueueId, QueueScore> queues;
   std::array<std::uint64_t, names(proto::ErrorCode{}).size()> errors{};
+  std::optional<ClusterScore> cluster;
 };
 
 }  // namespace bide::metrics

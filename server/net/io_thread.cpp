@@ -8,10 +8,10 @@ namespace bide::net {
 
 namespace asio = boost::asio;
 
-IoThread::IoThread(std::uint32_t index, Service& service, LobbyThread& lobby)
+IoThread::IoThread(std::uint32_t index, Service& service, Core& core)
     : index_(index),
       service_(service),
-      lobby_(lobby),
+      core_(core),
       work_(context_.get_executor()),
       inbox_(context_, [this](const std::vector<Delivery>& batch) { deliver(batch); }),
       thread_([this] { context_.run(); }) {}

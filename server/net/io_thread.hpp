@@ -8,7 +8,7 @@
 #include <boost/asio/io_context.hpp>
 #include <boost/unordered/unordered_flat_map.hpp>
 
-#include "bide/net/lobby_thread.hpp"
+#include "bide/net/core.hpp"
 #include "bide/net/mailbox.hpp"
 #include "bide/net/service.hpp"
 #include "bide/net/traffic.hpp"
@@ -26,14 +26,14 @@ class Recipient {
 // One event loop and the connections on it. Nothing else touches them, so they need no locks.
 class IoThread {
  public:
-  IoThread(std::uint32_t index, Service& service, LobbyThread& lobby);
+  IoThread(std::uint32_t index, Service& service, Core& core);
   IoThread(const IoThread&) = delete;
   IoThread& operator=(const IoThread&) = delete;
   ~IoThread();
 
   boost::asio::io_context& context() { return context_; }
   Service& service() { return service_; }
-  LobbyThread& lobby() { return lobby_; }
+  Core& core() { return core_; }
 
   // From this thread only. A recipient stays alive until it is removed.
   ConnectionId add(Recipient& recipient);
@@ -50,7 +50,7 @@ class IoThread {
 
   std::uint32_t index_;
   Service& service_;
-  LobbyThread& lobby_;
+  Core& core_;
   std::uint64_t opened_ = 0;
   boost::unordered_flat_map<std::uint64_t, Recipient*> recipients_;
   bool finishing_ = false;

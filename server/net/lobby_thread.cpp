@@ -9,7 +9,6 @@
 #include <spdlog/spdlog.h>
 
 #include "bide/base/text.hpp"
-#include "bide/journal/sqlite_store.hpp"
 
 namespace bide::net {
 namespace {
@@ -26,31 +25,31 @@ bool is_farewell(const Delivery& delivery) {
 }
 
 // The millisecond of the start, which no other run on this machine shares.
-std::string id_prefix(Instant start) {
-  return fmt::format("{:x}-", start.time_since_epoch() / std::chrono::milliseconds{1});
+std::string id_prefix(Instant start, std::string_view tag) {
+  return fmt::format("{:x}{}-", start.time_since_epoch() / std::chrono::milliseconds{1}, tag);
 }
 
 }  // namespace
 
-LobbyThread::LobbyThread(const config::Config& config, bool keeps_journal, Outlets outlets)
+LobbyThread::LobbyThread(const lobby::Queues& queues, const Limits& limits,
+                         std::unique_ptr<journal::Store> store, std::string_view id_tag,
+                         Outlets outlets)
     : work_(context_.get_executor()),
-      lobby_(config.queues, config.limits, id_prefix(clock_.now())),
-      switchboard_(lobby_, config.limits),
+      lobby_(queues, limits, id_prefix(clock_.now(), id_tag)),
+      store_(std::move(store)),
+      switchboard_(lobby_, limits),
       outlets_(std::move(outlets)),
       inbox_(context_, [this](std::vector<Inbound>& batch) { turn(batch); }) {
-  if (keeps_journal) {
-    open_journal(config.journal.settings);
-  } else {
-    spdlog::info("no journal is kept, so tickets end with this process");
-  }
+  if (store_) open_journal();
   deliver_and_rearm();
   thread_ = std::thread{[this] { context_.run(); }};
 }
 
-void LobbyThread::open_journal(const journal::Settings& settings) {
-  store_ = journal::open_sqlite(settings, read_clocks().boot);
+void LobbyThread::open_journal() {
   const journal::Journal& journal = journal_.emplace(*store_, lobby_, read_clocks);
   clock_ = Clock{journal.epoch().clocks};
+  first_batch_ = journal.last_batch();
+  decided_until_ = journal.epoch().clocks.wall - Duration{1};
 
   const auto& [tickets, servers, homeless] = journal.restored();
   spdlog::info("the journal {} has open tickets: {}, and servers: {}", store_->name(), tickets,
@@ -76,6 +75,11 @@ asio::awaitable<metrics::Scoreboard> LobbyThread::scoreboard() {
     co_return switchboard_.scoreboard(clock_.now());
   };
   return asio::co_spawn(context_, copy, asio::use_awaitable);
+}
+
+void LobbyThread::show_scoreboard(std::function<void(const metrics::Scoreboard&)> look) {
+  asio::post(context_,
+             [this, look = std::move(look)] { look(switchboard_.scoreboard(clock_.now())); });
 }
 
 void LobbyThread::visit(const std::function<void(Switchboard&)>& act) {
@@ -108,28 +112,32 @@ void LobbyThread::turn(std::vector<Inbound>& batch) {
   const Instant now = clock_.now();
   for (Inbound& inbound : batch) switchboard_.receive(now, std::move(inbound));
   switchboard_.advance(now);
+  decided_until_ = now;
   deliver_and_rearm();
   std::this_thread::sleep_until(clock_.when(now + shortest_turn));
 }
 
-// The lobby cannot take back what the journal refused, so it falls silent and the server stops.
+// The lobby cannot take back what the journal refused, so it falls silent.
 void LobbyThread::commit() {
-  if (!journal_ || failure_) return;
+  if (!journal_ || has_failed_) return;
   try {
-    journal_->commit(clock_.now());
+    if (switchboard_.deliveries().empty()) {
+      journal_->commit(clock_.now());
+    } else {
+      journal_->vouch(clock_.now());
+    }
   } catch (const journal::Failure& failure) {
-    spdlog::error("stopping, with all that was acknowledged safe: {}", failure.what());
-    failure_ = std::current_exception();
+    has_failed_ = true;
     switchboard_.shut_down(clock_.now(), true);
-    outlets_.halt();
+    outlets_.fail(failure);
   }
 }
 
 void LobbyThread::deliver_and_rearm() {
   commit();
   std::vector<Delivery>& deliveries = switchboard_.deliveries();
-  if (failure_) std::erase_if(deliveries, std::not_fn(is_farewell));
-  if (!deliveries.empty()) outlets_.deliver(deliveries);
+  if (has_failed_) std::erase_if(deliveries, std::not_fn(is_farewell));
+  if (!deliveries.empty()) outlets_.deliver(deliveries, decided_until_);
 
   // A timer that is set too early does no harm: it finds nothing due and sets itself again.
   const auto wake = switchboard_.next_wake();

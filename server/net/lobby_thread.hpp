@@ -1,10 +1,10 @@
 #pragma once
 
-#include <exception>
 #include <functional>
 #include <memory>
 #include <optional>
 #include <string>
+#include <string_view>
 #include <thread>
 #include <vector>
 
@@ -13,7 +13,6 @@
 #include <boost/asio/io_context.hpp>
 #include <boost/asio/steady_timer.hpp>
 
-#include "bide/config/config.hpp"
 #include "bide/journal/journal.hpp"
 #include "bide/net/clock.hpp"
 #include "bide/net/mailbox.hpp"
@@ -27,19 +26,28 @@ namespace bide::net {
 class LobbyThread {
  public:
   struct Outlets {
-    std::function<void(std::vector<Delivery>&)> deliver;  // It leaves the list empty.
-    std::function<void()> halt;  // The journal has failed, and every connection was told to go.
+    // It leaves the list empty. No event up to `until` is still to come.
+    std::function<void(std::vector<Delivery>&, Instant until)> deliver;
+    // The journal has failed. All that is delivered after this is that connections must go.
+    std::function<void(const journal::Failure&)> fail;
   };
 
-  // Recovers from the journal, if one is kept. Throws journal::Failure.
-  LobbyThread(const config::Config& config, bool keeps_journal, Outlets outlets);
+  // Recovers from the store, unless that is null. `id_tag` keeps the ids that it makes apart from
+  // those of lobbies that start at the same time. Throws journal::Failure.
+  LobbyThread(const lobby::Queues& queues, const Limits& limits,
+              std::unique_ptr<journal::Store> store, std::string_view id_tag, Outlets outlets);
   LobbyThread(const LobbyThread&) = delete;
   LobbyThread& operator=(const LobbyThread&) = delete;
   ~LobbyThread() { join(); }
 
   void push(Inbound&& inbound) { inbox_.push(std::move(inbound)); }
+  void push(std::vector<Inbound>& batch) { inbox_.take(batch); }  // For one turn.
   [[nodiscard]] std::size_t backlog() const { return inbox_.unread(); }
   boost::asio::awaitable<metrics::Scoreboard> scoreboard();
+  // Returns at once, and `look` is called on the lobby's thread.
+  void show_scoreboard(std::function<void(const metrics::Scoreboard&)> look);
+  // The journal's batch with which this run began. A later run's is higher.
+  [[nodiscard]] journal::Sequence first_batch() const { return first_batch_; }
 
   // Runs `act` on the lobby's thread, and blocks until it has.
   void visit(const std::function<void(Switchboard&)>& act);
@@ -50,11 +58,9 @@ class LobbyThread {
   // Returns once every connection's last delivery has been handed over.
   void shut_down();
   void join();
-  // After join(). Null unless the journal failed.
-  [[nodiscard]] std::exception_ptr failure() const { return failure_; }
 
  private:
-  void open_journal(const journal::Settings& settings);
+  void open_journal();
   void commit();
   void turn(std::vector<Inbound>& batch);
   void deliver_and_rearm();
@@ -67,7 +73,9 @@ class LobbyThread {
   lobby::Lobby lobby_;
   std::unique_ptr<journal::Store> store_;
   std::optional<journal::Journal> journal_;
-  std::exception_ptr failure_;
+  journal::Sequence first_batch_ = 0;
+  bool has_failed_ = false;
+  Instant decided_until_ = clock_.now();
   Switchboard switchboard_;
   Outlets outlets_;
   Mailbox<Inbound> inbox_;

@@ -81,8 +81,15 @@ Answer admit(const Visit& visit, const Gate& gate, Service& service) {
       std::get<Pass>(std::move(verdict)), address, {std::get<Quota::Place>(std::move(place))}};
 }
 
+Page readiness(IoThread& thread) {
+  if (!thread.service().ready) return {503, "shutting down\n"};
+  return thread.core().is_available() ? Page{200, "ready\n"}
+                                      : Page{503, "the cluster is out of reach\n"};
+}
+
 // Nothing if the answer is to come from the lobby's scores.
-std::optional<Answer> answer_at_once(const Visit& visit, Port port, Service& service) {
+std::optional<Answer> answer_at_once(const Visit& visit, Port port, IoThread& thread) {
+  Service& service = thread.service();
   const std::shared_ptr<const Gate> gate = service.gate();
   if (!gate->allows_host(visit.host)) {
     return Page{403, "Under --dev this server answers only as localhost or a loopback address.\n"};
@@ -98,9 +105,7 @@ std::optional<Answer> answer_at_once(const Visit& visit, Port port, Service& ser
   }
   // It asks the lobby's thread too, and so shows that it still answers.
   if (visit.path == "/healthz") return std::nullopt;
-  if (visit.path == "/readyz") {
-    return service.ready ? Page{200, "ready\n"} : Page{503, "shutting down\n"};
-  }
+  if (visit.path == "/readyz") return readiness(thread);
   if (const auto file = port.protocol ? web::dashboard_file(visit.path) : std::nullopt) {
     return dashboard_page(*file);
   }
@@ -108,21 +113,18 @@ std::optional<Answer> answer_at_once(const Visit& visit, Port port, Service& ser
   return Page{404, "There is nothing at this path. " + index(port)};
 }
 
-Page page_of(std::string_view path, const metrics::Scoreboard& scores) {
-  if (path == "/metrics") {
-    return {200, metrics::to_prometheus(scores), "text/plain; version=0.0.4; charset=utf-8"};
-  }
-  if (path == "/v1/stats") return {200, proto::encode(scores.summary()) + '\n', "application/json"};
-  return {200, "ok\n"};
-}
-
 }  // namespace
 
 boost::asio::awaitable<Answer> answer(Visit visit, Port port, IoThread& thread) {
-  if (auto known = answer_at_once(visit, port, thread.service())) co_return *std::move(known);
-  metrics::Scoreboard scores = co_await thread.lobby().scoreboard();
+  if (auto known = answer_at_once(visit, port, thread)) co_return *std::move(known);
+  if (visit.path == "/v1/stats") {
+    const proto::Metrics stats = co_await thread.core().stats();
+    co_return Page{200, proto::encode(stats) + '\n', "application/json"};
+  }
+  metrics::Scoreboard scores = co_await thread.core().scoreboard();
+  if (visit.path != "/metrics") co_return Page{200, "ok\n"};
   scores.connections_refused = thread.service().connections_refused;
-  co_return page_of(visit.path, scores);
+  co_return Page{200, metrics::to_prometheus(scores), "text/plain; version=0.0.4; charset=utf-8"};
 }
 
 }  // namespace bide::net

@@ -1,6 +1,5 @@
 #include "bide/net/server.hpp"
 
-#include <algorithm>
 #include <csignal>
 #include <list>
 #include <utility>
@@ -12,7 +11,7 @@
 
 #include "bide/base/input_error.hpp"
 #include "bide/net/listener.hpp"
-#include "bide/net/regret_thread.hpp"
+#include "bide/net/solo.hpp"
 #include "bide/net/task.hpp"
 
 namespace bide::net {
@@ -44,16 +43,14 @@ std::list<Listener> listen(asio::io_context& context, const config::Config& conf
 // The thread that calls run() takes signals, and deals new connections out to the I/O threads.
 class Server::Parts {
  public:
-  Parts(const config::Config& config, bool dev)
+  Parts(const config::Config& config, bool dev, const MakeCore& make_core)
       : dev_(dev),
         service_(config, open_gate(config, dev)),
         listeners_(listen(context_, config, dev)),
-        lobby_(config, config.journal.is_kept(dev),
-               {.deliver = [this](std::vector<Delivery>& deliveries) { deal_out(deliveries); },
-                .halt = [this] { stop(); }}),
-        regret_(config.limits, lobby_) {
+        core_(make_core({.deliver = [this](std::vector<Delivery>& batch) { deal_out(batch); },
+                         .halt = [this] { stop(); }})) {
     for (std::uint32_t i = 0; i < config.server.io_threads; ++i) {
-      threads_.push_back(std::make_unique<IoThread>(i, service_, lobby_));
+      threads_.push_back(std::make_unique<IoThread>(i, service_, *core_));
     }
   }
 
@@ -70,12 +67,10 @@ class Server::Parts {
     }
     context_.run();
 
-    lobby_.shut_down();
+    core_->shut_down();
     for (const auto& thread : threads_) thread->finish();
     for (const auto& thread : threads_) thread->join();
-    regret_.stop();
-    lobby_.join();
-    if (const auto failure = lobby_.failure()) std::rethrow_exception(failure);
+    core_->join();
     spdlog::info("stopped");
   }
 
@@ -112,7 +107,7 @@ class Server::Parts {
         reload(reread);
       } else if (number == SIGTERM && service_.ready) {
         spdlog::info("draining on SIGTERM, for up to {} s", to_seconds(service_.limits.drain));
-        lobby_.visit([](Switchboard& switchboard) { switchboard.drain(); });
+        core_->drain();
         service_.ready = false;
         start(context_, [this] { return drain(); });
       } else {
@@ -129,7 +124,7 @@ class Server::Parts {
       if (!gate->tls() != !service_.gate()->tls()) {
         throw InputError("turning TLS on or off takes a restart");
       }
-      if (const auto objection = lobby_.configure(config.queues)) throw InputError(*objection);
+      if (const auto objection = core_->configure(config)) throw InputError(*objection);
       service_.replace(gate);
       spdlog::info(
           "reloaded [queues], [auth], [tls] and metrics.token, and the rest takes a "
@@ -145,9 +140,8 @@ class Server::Parts {
     const auto deadline = std::chrono::steady_clock::now() + service_.limits.drain;
     asio::steady_timer pause{context_};
     while (!finished_ && std::chrono::steady_clock::now() < deadline) {
-      const metrics::Scoreboard scores = co_await lobby_.scoreboard();
-      const auto is_empty = [](const auto& queue) { return queue.second.census.waiting == 0; };
-      if (std::ranges::all_of(scores.queues, is_empty)) break;
+      const bool is_drained = co_await core_->is_drained();
+      if (is_drained) break;
       pause.expires_after(50ms);
       co_await pause.async_wait(asio::use_awaitable);
     }
@@ -168,14 +162,18 @@ class Server::Parts {
   asio::io_context context_{1};
   asio::signal_set signals_{context_, SIGINT, SIGTERM, SIGHUP};
   std::list<Listener> listeners_;
-  LobbyThread lobby_;
+  std::unique_ptr<Core> core_;
   std::vector<std::unique_ptr<IoThread>> threads_;
   std::size_t dealt_ = 0;
-  RegretThread regret_;
 };
 
 Server::Server(const config::Config& config, bool dev)
-    : parts_(std::make_unique<Parts>(config, dev)) {}
+    : Server(config, dev, [&](Outlets outlets) {
+        return make_solo(config, config.journal.is_kept(dev), std::move(outlets));
+      }) {}
+
+Server::Server(const config::Config& config, bool dev, const MakeCore& make_core)
+    : parts_(std::make_unique<Parts>(config, dev, make_core)) {}
 
 Server::~Server() = default;
 

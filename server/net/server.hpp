@@ -7,11 +7,18 @@
 
 namespace bide::net {
 
+class Core;
+struct Outlets;
+
 class Server {
  public:
+  using MakeCore = std::function<std::unique_ptr<Core>(Outlets)>;
+
   // Listens at once. `dev` grants every connection every role. Throws InputError if the address
   // cannot be used, or if nobody would be let in, and journal::Failure.
   Server(const config::Config& config, bool dev);
+  // With another core than a lobby of its own.
+  Server(const config::Config& config, bool dev, const MakeCore& make_core);
   Server(const Server&) = delete;
   Server& operator=(const Server&) = delete;
   ~Server();

@@ -29,6 +29,8 @@ Error shutting_down() {
           .retry_after = Limits::retry_hint};
 }
 
+Error replaced() { return {ErrorCode::replaced, "another connection has taken this one's place"}; }
+
 }  // namespace
 
 Switchboard::Switchboard(lobby::Lobby& lobby, const Limits& limits)
@@ -79,6 +81,7 @@ void Switchboard::receive(Instant now, Inbound&& inbound) {
   Line& line = found->second;
   if (const auto* closed = std::get_if<Closed>(&inbound.what)) {
     if (closed->fault) scoreboard_.add(*closed->fault);
+    line.may_reopen = closed->may_reopen;
     close(now, line);
     return;
   }
@@ -128,12 +131,30 @@ const metrics::Scoreboard& Switchboard::scoreboard(Instant now) {
 
 void Switchboard::open(Instant now, ConnectionId id, Opened opened) {
   Line& line = lines_[id] = {id, std::move(opened.address)};
+  if (opened.past) {
+    const auto rival = by_owner_.find(caller_for(opened.pass, opened.resume_key).owner);
+    if (rival != by_owner_.end() && rival->second->since > opened.past->since) {
+      hang_up(now, line, replaced());
+      return;
+    }
+  }
   identify(now, line, std::move(opened.pass), std::move(opened.resume_key));
+  if (opened.past) carry_on(line, *opened.past);
   if (shutting_down_) {
     hang_up(now, line, shutting_down());
   } else {
     resume(now, line);
   }
+}
+
+void Switchboard::carry_on(Line& line, const Past& past) {
+  line.since = past.since;
+  line.knows_key = past.knows_key;
+  proto::Status status = lobby_.status(line.caller.owner);
+  std::erase_if(status.tickets, [&](const proto::Event& latest) {
+    return proto::subject_of(latest).time <= past.told_until;
+  });
+  send({line.id, std::move(status), {}, true});
 }
 
 // An owner has one connection. If another had this owner, the line takes over its tickets.
@@ -146,9 +167,8 @@ void Switchboard::identify(Instant now, Line& line, Pass pass, std::string resum
   line.pass = std::move(pass);
   line.caller = std::move(caller);
   line.resume_key = std::move(resume_key);
-  if (before != nullptr && before != &line) {
-    hang_up(now, *before, {ErrorCode::replaced, "another connection has taken this one's place"});
-  }
+  line.since = now;
+  if (before != nullptr && before != &line) hang_up(now, *before, replaced());
 }
 
 void Switchboard::resume(Instant now, const Line& line) {
@@ -168,6 +188,7 @@ void Switchboard::release_tickets(Instant now, Line& line, bool with_grace) {
 }
 
 bool Switchboard::deserves_grace(Instant now, const Line& line) {
+  if (line.may_reopen) return true;
   const bool is_named = line.pass.claims && line.pass.claims->role == auth::Role::player;
   if (!is_named && !line.knows_key) return false;  // It could never come back.
   return line.caller.roles.is_staff() || !lobby_.holds_a_place(line.caller.owner) ||

@@ -56,6 +56,8 @@ class Switchboard {
     lobby::Caller caller;
     std::string resume_key;
     bool knows_key = false;
+    Instant since;  // When it last took its owner.
+    bool may_reopen = false;
   };
 
   // The request in hand.
@@ -67,6 +69,7 @@ class Switchboard {
   };
 
   void open(Instant now, ConnectionId id, Opened opened);
+  void carry_on(Line& line, const Past& past);
   void identify(Instant now, Line& line, Pass pass, std::string resume_key);
   void resume(Instant now, const Line& line);
   void release_tickets(Instant now, Line& line, bool with_grace);

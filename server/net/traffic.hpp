@@ -26,14 +26,24 @@ struct Pass {
   std::optional<auth::Claims> claims;  // A guest has none.
 };
 
+// Of a connection that has been open for a while, and is new only to this lobby. The lobby replies
+// with a status, which leaves out the tickets that it is up to date with.
+struct Past {
+  Instant since;  // It has been who it is.
+  Instant told_until;
+  bool knows_key = false;
+};
+
 struct Opened {
   Pass pass;
   std::string resume_key;
   std::string address;  // As the limits count it.
+  std::optional<Past> past;
 };
 
 struct Closed {
   std::optional<proto::ErrorCode> fault;  // If the I/O thread itself hung up.
+  bool may_reopen = false;                // It is only out of this lobby's reach.
 };
 
 // A request that is already refused comes too, so that its error keeps its place among the replies.

@@ -69,10 +69,10 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
 
     id_ = thread_.add(*this);
     spdlog::debug("connection {}.{} opened", id_.thread, id_.number);
-    thread_.lobby().push({id_, std::move(opened)});
+    thread_.core().push({id_, std::move(opened)});
     if (!intake_.roles().any()) await_token();
     error = co_await read();
-    thread_.lobby().push({id_, Closed{}});
+    thread_.core().push({id_, Closed{}});
     spdlog::debug("connection {}.{} closed: {}", id_.thread, id_.number, error.message());
     if (!is_hanging_up_) end();
   }
@@ -115,7 +115,7 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
                fmt::format("a message takes at most {} bytes", limits_.message_bytes));
       } else if (stream_.is_message_done()) {
         const std::string_view bytes{static_cast<char*>(buffer.data().data()), buffer.size()};
-        pass_on(intake_.take(bytes, Intake::Clock::now(), thread_.lobby().backlog()));
+        pass_on(intake_.take(bytes, Intake::Clock::now(), thread_.core().backlog()));
         buffer.clear();
         if (buffer.capacity() > chunk) buffer.shrink_to_fit();
       }
@@ -133,7 +133,7 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
     deaf_ = error != nullptr && error->fatal;
     ++unanswered_;
     window_ = lists_tickets(asked.decoded) ? 1 : limits_.unanswered_messages;
-    thread_.lobby().push({id_, std::move(asked)});
+    thread_.core().push({id_, std::move(asked)});
   }
 
   // The error goes by way of the lobby, to come after the replies that are under way.
@@ -158,7 +158,7 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
 
   void drop_slow_reader() {
     spdlog::warn("connection {}.{} stopped reading and was dropped", id_.thread, id_.number);
-    thread_.lobby().push({id_, Closed{ErrorCode::slow_reader}});
+    thread_.core().push({id_, Closed{ErrorCode::slow_reader}});
     stream_.next_layer().outbox().discard();
     hang_up({.code = ErrorCode::slow_reader,
              .message = fmt::format("more than {} bytes were waiting for you to read them",
@@ -179,7 +179,7 @@ class Connection final : public Recipient, public std::enable_shared_from_this<C
   // A peer that has said goodbye may never close its socket, and must not be matched meanwhile.
   void on_teardown() {
     if (is_hanging_up_) return;
-    thread_.lobby().push({id_, Closed{}});
+    thread_.core().push({id_, Closed{}});
     end_soon();
   }
 

@@ -4,7 +4,7 @@ target_link_libraries(bide-echo
 
 add_executable(bide-bench
   growth.cpp lobby_bench.cpp main.cpp optimum.cpp rules_bench.cpp
-  wire/load.cpp wire/sockets.cpp wire/wire.cpp)
+  wire/cluster.cpp wire/load.cpp wire/sockets.cpp wire/wire.cpp)
 target_link_libraries(bide-bench
   PRIVATE bide::client bide::lab bide::transport bide_allocator bide_options
           bide_server_process benchmark::benchmark fmt::fmt)

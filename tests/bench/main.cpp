@@ -23,7 +23,8 @@ constexpr std::array parts{
     Part{"optimum", measure_optimum}, Part{"wire", measure_wire},
     Part{"options", measure_options}, Part{"idle", measure_connections},
     Part{"waiting", measure_tickets}, Part{"lobby", measure_lobby},
-    Part{"growth", measure_growth},   Part{"soak", soak, false},
+    Part{"growth", measure_growth},   Part{"cluster", measure_cluster},
+    Part{"soak", soak, false},
 };
 
 int run(std::span<char*> names) {

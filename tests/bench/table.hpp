@@ -24,6 +24,7 @@ void measure_tickets();
 void measure_lobby();
 void measure_growth();
 void measure_optimum();
+void measure_cluster();
 void soak();
 
 }  // namespace bide::bench

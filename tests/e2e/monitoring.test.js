@@ -4,7 +4,8 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { test } from "node:test";
 
-import { root, run, scratchFile, serve, until } from "./harness.js";
+import { root, run, scratchFile, until } from "./harness.js";
+import { startNats, startNode } from "./nats.js";
 
 const path = (name) => join(root, "docker", name);
 const read = (name) => readFileSync(path(name), "utf8");
@@ -45,8 +46,8 @@ test("every query of the Grafana dashboard parses", async (t) => {
   assert.match(report, new RegExp(`SUCCESS: ${queries.length} rules found`));
 });
 
-test("a server exposes every metric and label value that alerts and dashboard name", async (t) => {
-  const server = await serve(t);
+test("a node exposes every metric and label value that alerts and dashboard name", async (t) => {
+  const server = await startNode(t, (await startNats(t)).config);
   const client = await server.connect();
   // The cost ratios appear only after a match.
   for (const [queue, players] of [["duel", 2], ["squad", 4]]) {

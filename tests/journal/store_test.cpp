@@ -7,6 +7,7 @@
 
 #include "bide/journal/sqlite_store.hpp"
 #include "journal/folder.hpp"
+#include "journal/in_jetstream.hpp"
 #include "journal/memory_store.hpp"
 
 namespace bide::journal {
@@ -46,7 +47,7 @@ class AnyStore : public testing::Test {
   Place place;
 };
 
-using Places = testing::Types<InMemory, InSqlite>;
+using Places = testing::Types<InMemory, InSqlite, InJetStream>;
 TYPED_TEST_SUITE(AnyStore, Places);
 
 TYPED_TEST(AnyStore, BeginsEmpty) {

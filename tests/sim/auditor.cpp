@@ -49,7 +49,9 @@ void Auditor::sent(Instant now, ClientIndex client, const proto::Request& reques
       [&](const proto::Withdraw& withdraw) { servers_[withdraw.server].doubted = now; },
       [&](const proto::Offer& offer) {
         Server& server = servers_[offer.server];
-        const auto is_away = [&](ClientIndex other) { return absence_at(other, now + 1us); };
+        const auto is_away = [&](ClientIndex other) {
+          return knows_absences_ ? absence_at(other, now + 1us) != nullptr : other != client;
+        };
         if (std::ranges::any_of(server.claimants, is_away)) server.doubted = now;
         server.claimants.insert(client);
       },
@@ -89,9 +91,8 @@ const Auditor::Absence* Auditor::absence_at(ClientIndex client, Instant time) co
   return found != absences->second.end() && found->from < time ? &*found : nullptr;
 }
 
-// A request takes effect a little after it was sent.
-bool Auditor::doubted_since(const Server& server, Instant time) {
-  return server.doubted && *server.doubted >= time - 1s;
+bool Auditor::doubted_since(const Server& server, Instant time) const {
+  return server.doubted && *server.doubted >= time - longest_delay_;
 }
 
 void Auditor::heard(Instant now, ClientIndex client, const proto::Message& message,

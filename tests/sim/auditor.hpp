@@ -32,6 +32,12 @@ class Auditor {
   // As the server has them.
   Auditor(Duration grace, Duration remember) : grace_(grace), remember_(remember) {}
 
+  // In a cluster a request may wait this long for a leader, and any client may be away unawares.
+  void expect_failovers(Duration longest) {
+    longest_delay_ = longest;
+    knows_absences_ = false;
+  }
+
   void sent(Instant now, ClientIndex client, const proto::Request& request);
   void heard(Instant now, ClientIndex client, const proto::Message& message,
              const proto::Envelope& envelope);
@@ -98,7 +104,7 @@ class Auditor {
 
   [[nodiscard]] std::size_t rivals_of(const proto::Join& join) const;
   [[nodiscard]] const Absence* absence_at(ClientIndex client, Instant time) const;
-  [[nodiscard]] static bool doubted_since(const Server& server, Instant time);
+  [[nodiscard]] bool doubted_since(const Server& server, Instant time) const;
 
   // Each server on offer, with its owner and the game that it runs.
   using Found = std::map<ServerId, std::pair<ClientIndex, TicketId>>;
@@ -109,6 +115,8 @@ class Auditor {
 
   Duration grace_;
   Duration remember_;
+  Duration longest_delay_ = std::chrono::seconds{1};  // From sending a request to its effect.
+  bool knows_absences_ = true;
   std::map<std::string, std::uint64_t> seen_;
 
   std::unordered_map<TicketId, Ticket> tickets_;

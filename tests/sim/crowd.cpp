@@ -3,6 +3,8 @@
 #include <array>
 #include <utility>
 
+#include <fmt/core.h>
+
 namespace bide::sim {
 namespace {
 
@@ -16,6 +18,20 @@ Item take_first(std::deque<Item>& items) {
 }
 
 }  // namespace
+
+std::string crowd_toml(Duration grace, Duration remember) {
+  return fmt::format(R"(
+limits = {{grace_s = {}, remember_s = {}}}
+journal.retain_bytes = 50_000_000
+queues.duel = {{}}
+queues.blitz = {{policy = "greedy", wait_cost = 0.5}}
+queues.fleet = {{kind = "assign", hold_s = 1, wait_for_server = true, timeout_s = 3}}
+queues.stage = {{kind = "schedule", policy = "wlmm", slot_s = {}, capacity = 200, partition = "side"}}
+queues.relay = {{kind = "share", partition = "side"}}
+queues.spare = {{policy = "mpmd"}}
+{})",
+                     to_seconds(grace), to_seconds(remember), to_seconds(slot), arena_toml);
+}
 
 std::string Crowd::any(const char* prefix, std::size_t choices) {
   return prefix + std::to_string(random_.below(choices));

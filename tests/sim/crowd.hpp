@@ -25,6 +25,9 @@ inline const QueueId relay{"relay"};
 inline const QueueId spare{"spare"};
 inline constexpr Duration slot = 250ms;
 
+// For a real server, or the nodes of a cluster.
+std::string crowd_toml(Duration grace, Duration remember);
+
 // Makes up the requests of clients that get in each other's way. Many come too late, repeat an
 // earlier one, or are for something of somebody else's.
 class Crowd {

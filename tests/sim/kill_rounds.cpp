@@ -24,24 +24,11 @@ constexpr std::size_t window = 32;  // Unanswered requests of one client.
 constexpr Duration grace = 10min;
 constexpr Duration remember = 20s;
 
-constexpr const char* settings = R"(
-limits = {{grace_s = {}, remember_s = {}}}
-journal.retain_bytes = 50_000_000
-queues.duel = {{}}
-queues.blitz = {{policy = "greedy", wait_cost = 0.5}}
-queues.fleet = {{kind = "assign", hold_s = 1, wait_for_server = true, timeout_s = 3}}
-queues.stage = {{kind = "schedule", policy = "wlmm", slot_s = {}, capacity = 200}}
-queues.relay = {{kind = "share"}}
-queues.spare = {{policy = "mpmd"}}
-)";
-
 class Rounds {
  public:
   Rounds(std::string program, fs::path folder, std::uint64_t seed)
       : program_(std::move(program)), folder_(std::move(folder)), random_(seed) {
-    std::ofstream{folder_ / "bide.toml"} << fmt::format(fmt::runtime(settings), to_seconds(grace),
-                                                        to_seconds(remember), to_seconds(slot))
-                                         << arena_toml;
+    std::ofstream{folder_ / "bide.toml"} << crowd_toml(grace, remember);
   }
 
   void play(bool under_load) {

@@ -24,7 +24,8 @@ ServerProcess::ServerProcess(const std::string& program, const std::filesystem::
 
 ServerProcess::ServerProcess(std::vector<std::string> command, const std::filesystem::path& folder)
     : log_(folder / "log") {
-  command.front() = std::filesystem::absolute(command.front());
+  if (command.front().find('/') != std::string::npos)
+    command.front() = std::filesystem::absolute(command.front());
   std::vector<char*> arguments(command.size() + 1);
   std::ranges::transform(command, arguments.begin(), [](std::string& word) { return word.data(); });
   const int log = ::open(log_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
@@ -33,7 +34,7 @@ ServerProcess::ServerProcess(std::vector<std::string> command, const std::filesy
   if (id_ == 0) {
     ::prctl(PR_SET_PDEATHSIG, SIGKILL);
     ::dup2(log, STDERR_FILENO);
-    if (::chdir(folder.c_str()) == 0) ::execv(arguments.front(), arguments.data());
+    if (::chdir(folder.c_str()) == 0) ::execvp(arguments.front(), arguments.data());
     ::_exit(127);
   }
   ::close(log);
@@ -44,7 +45,7 @@ ServerProcess::~ServerProcess() {
   ::waitpid(id_, nullptr, 0);
 }
 
-void ServerProcess::kill() const { ::kill(id_, SIGKILL); }
+void ServerProcess::kill(int signal) const { ::kill(id_, signal); }
 
 std::chrono::nanoseconds ServerProcess::cpu_time() const {
   clockid_t clock{};
@@ -68,12 +69,17 @@ bool ServerProcess::has_ended() const {
 }
 
 std::string ServerProcess::url() const {
+  const std::string rest =
+      await_log("listening on ").substr(std::string_view{"listening on "}.size());
+  return rest.substr(0, rest.find(','));
+}
+
+std::string ServerProcess::await_log(std::string_view text) const {
   using namespace std::chrono_literals;
   for (auto waited = 0ms; waited < 2min && !has_ended(); waited += 5ms) {
     const std::string log = read_text_file(log_);
-    const std::size_t from = std::min(log.find("ws://"), log.find("wss://"));
-    const std::size_t until = log.find(',', from);
-    if (until != std::string::npos) return log.substr(from, until - from);
+    const std::size_t from = log.find(text);
+    if (log.find('\n', from) != std::string::npos) return log.substr(from);
     std::this_thread::sleep_for(5ms);
   }
   throw std::runtime_error("the server did not start:\n" + read_text_file(log_));

@@ -1,9 +1,11 @@
 #pragma once
 
 #include <chrono>
+#include <csignal>
 #include <cstddef>
 #include <filesystem>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include <sys/types.h>
@@ -22,15 +24,16 @@ class ServerProcess {
 
   // Waits until it listens. Throws if it ends first.
   [[nodiscard]] std::string url() const;
-  // SIGKILL, from any thread.
-  void kill() const;
+  // Waits until it has logged this, and gives the log from there on. Throws if it ends first.
+  std::string await_log(std::string_view text) const;  // NOLINT(modernize-use-nodiscard)
+  // From any thread.
+  void kill(int signal = SIGKILL) const;
+  [[nodiscard]] bool has_ended() const;
 
   [[nodiscard]] std::chrono::nanoseconds cpu_time() const;
   [[nodiscard]] std::size_t resident_bytes() const;
 
  private:
-  [[nodiscard]] bool has_ended() const;
-
   std::filesystem::path log_;
   pid_t id_ = 0;
 };

@@ -11,9 +11,9 @@ namespace {
 
 using Milliseconds = std::chrono::duration<double, std::milli>;
 
-double p99(std::vector<double>& values) {
+double percentile(int rank, std::vector<double>& values) {
   if (values.empty()) return 0;
-  const auto nth = values.begin() + (std::ssize(values) * 99 / 100);
+  const auto nth = values.begin() + (std::ssize(values) * rank / 100);
   std::ranges::nth_element(values, nth);
   return *nth;
 }
@@ -32,6 +32,7 @@ Load::Load(const sim::ServerProcess& server, std::size_t connections)
       sockets_(server.url(), connections),
       is_backend_(connections == 1),
       unanswered_(connections) {
+  if (connections == 0) return;
   for (std::size_t player = 0; player < players; ++player) idle_.push_back(player % connections);
 }
 
@@ -56,7 +57,8 @@ Load::Outcome Load::run(Seconds span, std::optional<double> rate) {
   }
   const Seconds cpu = server_.cpu_time() - cpu_before;
   const auto ended = static_cast<double>(ended_);
-  return {ended / span.count(), cpu.count() * 1e6 / ended, p99(replies_ms_), p99(lateness_ms_)};
+  return {ended / span.count(), cpu.count() * 1e6 / ended, percentile(99, replies_ms_),
+          percentile(99, lateness_ms_), percentile(50, replies_ms_)};
 }
 
 void Load::join(Clock::time_point due) {

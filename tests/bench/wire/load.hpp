@@ -28,6 +28,7 @@ class Load {
     // At the 99th percentile. A reply is timed from when its request was due to be sent.
     double reply_ms = 0;
     double lateness_ms = 0;  // Of a match, from the instant that it fell due.
+    double median_reply_ms = 0;
   };
 
   Load(const sim::ServerProcess& server, std::size_t connections);

@@ -1,65 +1,15 @@
 // The rows that take a real server, on loopback, beside the echo server.
 #include <cstdlib>
-#include <filesystem>
-#include <fstream>
 #include <string>
 
 #include <fmt/core.h>
 
 #include "bench/table.hpp"
-#include "bench/wire/load.hpp"
+#include "bench/wire/rig.hpp"
 #include "bide/base/check.hpp"
-#include "journal/folder.hpp"
 
 namespace bide::bench {
 namespace {
-
-namespace fs = std::filesystem;
-using namespace std::chrono_literals;
-
-// The programs stand beside this one, unless BIDE_BIN has others to compare.
-std::string program(const char* name) {
-  const char* const other = std::getenv("BIDE_BIN");  // NOLINT(concurrency-mt-unsafe)
-  return (other != nullptr ? other : fs::read_symlink("/proc/self/exe").parent_path()) / name;
-}
-
-// A new server in a folder of its own, and connections to it.
-struct Rig {
-  static Rig echo(std::size_t connections) { return {{program("bide-echo")}, "", connections}; }
-
-  // Many connections are guests, and one is a backend.
-  static Rig bide(std::size_t connections, const std::string& config = "") {
-    std::vector<std::string> command{program("bide"), "serve",    "--config",
-                                     "bide.toml",     "--listen", "127.0.0.1:0"};
-    if (connections == 1) command.insert(command.end(), {"--dev", "--data-dir", "bide-data"});
-    return {command, "auth.anonymous = true\n" + config, connections};
-  }
-
-  Rig(const std::vector<std::string>& command, const std::string& config, std::size_t connections)
-      : server(command, furnished(config)),
-        bytes_at_first(idle_bytes()),
-        load(server, connections) {}
-
-  Load::Outcome run(std::optional<double> rate = {}) {
-    load.run(2s, rate);
-    return load.run(8s, rate);
-  }
-
-  [[nodiscard]] fs::path furnished(const std::string& config) const {
-    std::ofstream{folder.path() / "bide.toml"} << config;
-    return folder.path();
-  }
-
-  [[nodiscard]] double idle_bytes() const {
-    std::ignore = server.url();
-    return static_cast<double>(server.resident_bytes());
-  }
-
-  journal::Folder folder;
-  sim::ServerProcess server;
-  double bytes_at_first;
-  Load load;
-};
 
 void against_echo(std::string_view what, double cpu_us, double echo, double most) {
   row(fmt::format("CPU a ticket, {}", what), cpu_us, "us");

@@ -1,0 +1,53 @@
+#include "bide/cluster/directory.hpp"
+
+#include <algorithm>
+
+#include "bide/lobby/command.hpp"
+#include "bide/lobby/unknown_queue.hpp"
+
+namespace bide::cluster {
+
+Directory::Directory(const config::Config& config) {
+  const std::set<std::string> names = config.cluster.partitions();
+  partitions_.assign(names.begin(), names.end());
+  const auto number_of = [this](const std::string& name) {
+    return static_cast<Partition>(std::ranges::find(partitions_, name) - partitions_.begin());
+  };
+  parties_ = number_of(config.cluster.party_partition);
+  for (const auto& [id, settings] : config.queues) {
+    queues_[id] = number_of(config.cluster.queues.at(id).partition);
+    if (settings.kind() == lobby::AssignSettings::kind) fleets_[id] = queues_[id];
+  }
+}
+
+Directory::Route Directory::among(const Homes& homes, const QueueId& queue) {
+  const auto found = homes.find(queue);
+  return found != homes.end() ? Route{found->second}
+                              : Route{.refusal = lobby::not_among(homes, queue)};
+}
+
+Directory::Route Directory::route(const proto::Request& request) const {
+  if (partitions_.size() == 1) return {};
+  return std::visit(
+      [this]<class Type>(const Type& one) -> Route {
+        if constexpr (std::same_as<Type, proto::Join>) {
+          return among(queues_, one.queue);
+        } else if constexpr (lobby::FromServer<Type>) {
+          if (fleets_.empty()) return {};
+          return among(fleets_, one.queue.empty() && fleets_.size() == 1 ? fleets_.begin()->first
+                                                                         : one.queue);
+        } else if constexpr (lobby::AboutParty<Type>) {
+          return {parties_};
+        } else if constexpr (std::same_as<Type, proto::Subscribe>) {
+          // Even one for a single queue ends the subscription before it, wherever that was.
+          Route route = one.queue.empty() ? Route{} : among(queues_, one.queue);
+          route.is_for_all = true;
+          return route;
+        } else {
+          return {.is_for_all = !std::same_as<Type, proto::Ping>};
+        }
+      },
+      request);
+}
+
+}  // namespace bide::cluster

@@ -1,0 +1,113 @@
+#include "bide/cluster/told.hpp"
+
+#include <algorithm>
+
+#include "bide/base/overloaded.hpp"
+#include "bide/proto/codec.hpp"
+
+namespace bide::cluster {
+namespace {
+
+using Messages = std::vector<proto::Message>;
+
+const proto::ServerEvent& event_in(const proto::Duty& duty) {
+  return *std::visit([](const proto::ServerEvent& event) { return &event; }, duty);
+}
+
+proto::Message message_of(const proto::Duty& duty) {
+  return std::visit([](const auto& event) -> proto::Message { return event; }, duty);
+}
+
+bool has_same_seats(proto::Run before, const proto::Run& now) {
+  before.time = now.time;
+  return proto::encode(before) == proto::encode(now);
+}
+
+// What a game server would have heard on its way from one duty to another.
+void tell_steps(const proto::Duty& before, const proto::Duty& now, Messages& steps) {
+  proto::ServerEvent left = event_in(before);
+  const proto::ServerEvent& reached = event_in(now);
+  const bool is_same_game = left.ticket == reached.ticket && left.player == reached.player;
+  const auto* ran = std::get_if<proto::Run>(&before);
+  const auto* runs = std::get_if<proto::Run>(&now);
+  if (is_same_game && before.index() == now.index()) {
+    if (runs != nullptr && !has_same_seats(*ran, *runs)) steps.emplace_back(proto::Roster{*runs});
+    return;
+  }
+  left.time = reached.time;
+  if (std::holds_alternative<proto::Prepare>(before) && !is_same_game) {
+    steps.emplace_back(proto::Drop{left});
+  }
+  const bool is_free = std::holds_alternative<proto::Offered>(now);
+  if (ran != nullptr && !is_free) {
+    steps.emplace_back(proto::Offered{{{left.time, left.queue}, left.server}});
+  }
+  if (ran != nullptr || !is_free) steps.push_back(message_of(now));
+}
+
+}  // namespace
+
+void Told::note(const proto::Message& message, bool is_own) {
+  std::visit(
+      Overloaded{
+          [&](const proto::Welcome& welcome) { note(welcome.status); },
+          [&](const proto::Status& status) { note(status); },
+          [&](const proto::Offered& offered) { note(proto::Duty{offered}, is_own); },
+          [&](const proto::Prepare& prepare) { note(proto::Duty{prepare}, is_own); },
+          [&](const proto::Run& run) { note(proto::Duty{run}, is_own); },
+          [&](const proto::Roster& roster) { note(proto::Duty{proto::Run{roster}}, is_own); },
+          [&](const proto::Drop& drop) {
+            note(proto::Duty{proto::Offered{{{drop.time, drop.queue}, drop.server}}}, is_own);
+          },
+          [&](const proto::Withdrawn& gone) { duties_.erase({gone.queue, gone.server}); },
+          [&](const proto::Party& party) {
+            if (party.members.empty()) {
+              parties_.erase(party.player);
+            } else if (is_own || parties_.contains(party.player)) {
+              parties_.insert_or_assign(party.player, party);
+            }
+          },
+          [](const auto& /*other*/) {},
+      },
+      message);
+}
+
+void Told::note(const proto::Status& status) {
+  *this = {};
+  for (const proto::Duty& duty : status.servers) note(duty, true);
+  for (const proto::Party& party : status.parties) parties_.emplace(party.player, party);
+}
+
+void Told::note(proto::Duty duty, bool is_own) {
+  const ServerName name{event_in(duty).queue, event_in(duty).server};
+  if (is_own || duties_.contains(name)) duties_.insert_or_assign(name, std::move(duty));
+}
+
+Messages Told::missed(Instant now, const proto::Status& status) const {
+  Messages missed;
+  for (const proto::Event& event : status.tickets) {
+    // `queued` is only ever a reply, and comes when its request is repeated.
+    if (!std::holds_alternative<proto::Queued>(event)) missed.push_back(proto::to_message(event));
+  }
+  std::ranges::stable_sort(missed, {}, [](const auto& event) { return subject_of(event)->time; });
+
+  auto unlisted = duties_;
+  for (const proto::Duty& duty : status.servers) {
+    const auto before = unlisted.extract({event_in(duty).queue, event_in(duty).server});
+    tell_steps(before ? before.mapped() : proto::Offered{}, duty, missed);
+  }
+  for (const auto& [name, duty] : unlisted) {
+    missed.emplace_back(proto::Withdrawn{{{now, name.first}, name.second}});
+  }
+
+  auto left = parties_;
+  for (const proto::Party& party : status.parties) {
+    const auto before = left.extract(party.player);
+    if (!before || proto::encode(before.mapped()) != proto::encode(party))
+      missed.emplace_back(party);
+  }
+  for (const auto& [player, party] : left) missed.emplace_back(proto::Party{player});
+  return missed;
+}
+
+}  // namespace bide::cluster

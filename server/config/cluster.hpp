@@ -1,0 +1,39 @@
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <map>
+#include <set>
+#include <string>
+
+#include "bide/base/id.hpp"
+#include "bide/base/time.hpp"
+#include "bide/nats/settings.hpp"
+
+namespace bide::config {
+
+struct Cluster {
+  // What the nodes of a cluster must agree on.
+  struct Queue {
+    std::string partition = "main";
+    std::string choices;  // Each of its keys that is not at its default, with the value.
+  };
+
+  nats::Settings nats;
+  std::string name = "bide";
+  std::size_t replicas = 3;
+  Duration lease = std::chrono::seconds{2};
+  Duration patience = std::chrono::seconds{15};
+  std::string party_partition;
+  std::map<QueueId, Queue> queues;
+
+  [[nodiscard]] bool is_on() const { return !nats.servers.empty(); }
+
+  [[nodiscard]] std::set<std::string> partitions() const {
+    std::set<std::string> names;
+    for (const auto& [id, queue] : queues) names.insert(queue.partition);
+    return names;
+  }
+};
+
+}  // namespace bide::config

@@ -1,0 +1,202 @@
+#include "bide/journal/jetstream_store.hpp"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <future>
+#include <thread>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "bide/journal/codec.hpp"
+
+namespace bide::journal {
+namespace {
+
+using Place = nats::Stream::Place;
+
+constexpr std::chrono::seconds longest_outage{15};
+constexpr std::size_t read_ahead = 128;  // Messages.
+constexpr std::size_t bytes_between_trims = std::size_t{16} << 20;
+constexpr Duration time_between_trims = std::chrono::minutes{1};
+
+// One message. A batch that is too large for one has several, and counts only if all are there.
+struct Part {
+  Header header;
+  std::size_t index = 0;
+  std::size_t count = 1;
+  std::string_view records;
+
+  [[nodiscard]] bool is_last() const { return index + 1 == count; }
+
+  [[nodiscard]] std::string text() const {
+    return fmt::format("{} {} {} {} {} {}\n{}", format_version, header.sequence,
+                       header.recover_from, header.time.time_since_epoch().count(), index, count,
+                       records);
+  }
+};
+
+class JetStreamStore final : public Store {
+ public:
+  JetStreamStore(nats::Stream stream, std::optional<std::size_t> replicas, Settings settings,
+                 std::stop_token stop)
+      : stream_(std::move(stream)), settings_(std::move(settings)), stop_(std::move(stop)) {
+    persist([&] {
+      auto found = stream_.extent();
+      if (!found && !replicas) throw Failure("NATS has no stream " + stream_.name());
+      if (!found) stream_.create(replicas.value_or(1));
+      extent_ = found.value_or(extent_);
+    });
+    extent_.first = std::max<Place>(extent_.first, 1);
+    if (extent_.last > 0 && extent_.messages == 0) damaged(name(), "it has been emptied");
+  }
+
+  [[nodiscard]] std::string name() const override { return "in the stream " + stream_.name(); }
+  [[nodiscard]] bool is_contested() const override { return true; }
+
+  std::optional<Header> last() override {
+    for (Place place = extent_.last; place >= extent_.first; --place) {
+      const std::string message = message_at(place);
+      if (const Part part = parse(message); part.is_last()) return part.header;
+    }
+    return std::nullopt;
+  }
+
+  void read(Sequence from, const Reader& reader) override {
+    std::string records;
+    std::size_t parts = 0;
+    Place place = first_where(
+        extent_, [&](Place at) { return parse(message_at(at)).header.sequence >= from; });
+    while (place <= extent_.last) {
+      std::vector<std::string> page;
+      persist([&] { page = stream_.read(place, std::min(read_ahead, extent_.last + 1 - place)); });
+      place += page.size();
+      for (const std::string& message : page) {
+        const Part part = parse(message);
+        if (part.index == 0) std::tie(records, parts) = std::pair{"", 0};
+        if (part.index != parts++) continue;  // Its beginning has been discarded.
+        records += part.records;
+        if (part.is_last()) reader(part.header, records);
+      }
+    }
+  }
+
+  void append(const Header& header, std::string_view records) override {
+    const std::size_t size = stream_.payload_bytes();
+    const std::size_t count = std::max<std::size_t>((records.size() + size - 1) / size, 1);
+    for (std::size_t index = 0; index < count; ++index) {
+      append_message(Part{header, index, count, records.substr(index * size, size)}.text());
+    }
+    untrimmed_ += records.size();
+    if (untrimmed_ < bytes_between_trims && header.time < trimmed_at_ + time_between_trims) return;
+    untrimmed_ = 0;
+    trimmed_at_ = header.time;
+    if (trimming_.valid()) trimming_.get();
+    trimming_ = std::async(std::launch::async, [this, header] { trim(header); });
+  }
+
+ private:
+  void persist(const auto& attempt) const {
+    const auto deadline = std::chrono::steady_clock::now() + longest_outage;
+    while (true) {
+      try {
+        attempt();
+        return;
+      } catch (const nats::Failure& failure) {
+        if (stop_.stop_requested() || std::chrono::steady_clock::now() > deadline) {
+          throw Failure(failure.what());
+        }
+      }
+      std::this_thread::sleep_for(std::chrono::milliseconds{50});
+    }
+  }
+
+  [[nodiscard]] std::string message_at(Place place) const {
+    std::string message;
+    persist([&] { message = std::move(stream_.read(place, 1).front()); });
+    return message;
+  }
+
+  [[nodiscard]] Part parse(std::string_view message) const {
+    std::array<std::int64_t, 6> numbers{};
+    for (std::int64_t& number : numbers) {
+      const auto [end, error] = std::from_chars(message.begin(), message.end(), number);
+      if (error != std::errc{} || end == message.end()) damaged(name(), "a message is not bide's");
+      if (numbers.front() > format_version) {
+        throw Failure(fmt::format(
+            "the journal {} is in format {}, from a newer bide. This one reads up to format {}",
+            name(), numbers.front(), format_version));
+      }
+      message = {end + 1, message.end()};
+    }
+    const auto [format, sequence, recover_from, time, index, count] = numbers;
+    return {{static_cast<Sequence>(sequence), static_cast<Sequence>(recover_from),
+             Instant{Duration{time}}},
+            static_cast<std::size_t>(index),
+            static_cast<std::size_t>(count),
+            message};
+  }
+
+  // What holds at one place holds at all later ones.
+  static Place first_where(const nats::Stream::Extent& extent, const auto& holds) {
+    Place low = extent.first;
+    for (Place high = extent.last + 1; low < high;) {
+      const Place middle = low + ((high - low) / 2);
+      if (holds(middle)) {
+        high = middle;
+      } else {
+        low = middle + 1;
+      }
+    }
+    return low;
+  }
+
+  // A try that had no answer may be what stands in the way of the next.
+  void append_message(const std::string& message) {
+    persist([&] {
+      if (stream_.append_after(extent_.last, message)) return;
+      if (stream_.read(extent_.last + 1, 1).front() == message) return;
+      throw Failure(fmt::format("another node has written to the journal {}", name()));
+    });
+    ++extent_.last;
+  }
+
+  // If NATS is in trouble, the next one makes up for it.
+  void trim(const Header& last) try {
+    const nats::Stream::Extent now = stream_.extent().value_or(nats::Stream::Extent{});
+    if (now.messages == 0) return;
+    const std::uint64_t mean_bytes = now.bytes / now.messages;
+    const Place kept = first_where(now, [&](Place at) {
+      const Header header = parse(stream_.read(at, 1).front()).header;
+      return header.sequence >= last.recover_from ||
+             (header.time >= last.time - settings_.retain &&
+              (now.last + 1 - at) * mean_bytes <= settings_.retain_bytes);
+    });
+    if (kept > now.first && kept <= now.last) stream_.discard_before(kept);
+  } catch (const nats::Failure&) {
+    return;
+  }
+
+  nats::Stream stream_;
+  Settings settings_;
+  std::stop_token stop_;
+  nats::Stream::Extent extent_;  // As it was found, and with what this has appended.
+  std::size_t untrimmed_ = 0;
+  Instant trimmed_at_;
+  std::future<void> trimming_;
+};
+
+}  // namespace
+
+std::unique_ptr<Store> open_jetstream(nats::Stream stream, std::size_t replicas,
+                                      const Settings& settings, std::stop_token stop) {
+  return std::make_unique<JetStreamStore>(std::move(stream), replicas, settings, std::move(stop));
+}
+
+std::unique_ptr<Store> inspect_jetstream(nats::Stream stream) {
+  return std::make_unique<JetStreamStore>(std::move(stream), std::nullopt, Settings{},
+                                          std::stop_token{});
+}
+
+}  // namespace bide::journal

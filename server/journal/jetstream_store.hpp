@@ -1,0 +1,22 @@
+#pragma once
+
+#include <cstddef>
+#include <memory>
+#include <stop_token>
+
+#include "bide/journal/settings.hpp"
+#include "bide/journal/store.hpp"
+#include "bide/nats/stream.hpp"
+
+namespace bide::journal {
+
+// A store that any number may have open. Each appends only to the stream as it last saw it, so once
+// one has written, the others fail. While NATS does not answer it tries again, for long enough to
+// outlast an election there, or until it is told to stop. The stream is created if need be.
+std::unique_ptr<Store> open_jetstream(nats::Stream stream, std::size_t replicas,
+                                      const Settings& settings, std::stop_token stop = {});
+
+// For reading only.
+std::unique_ptr<Store> inspect_jetstream(nats::Stream stream);
+
+}  // namespace bide::journal

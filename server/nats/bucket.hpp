@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <string>
+
+#include "bide/nats/connection.hpp"
+
+namespace bide::nats {
+
+// A bucket of JetStream's key-value store, whose keys never expire. Every function is one try, and
+// throws Failure.
+class Bucket {
+ public:
+  using Revision = std::uint64_t;
+
+  struct Entry {
+    Revision revision = 0;  // Zero if the key was never set.
+    std::string value;
+  };
+
+  // Creates it if need be, as Stream::create() would.
+  Bucket(Connection& connection, const std::string& name, std::size_t replicas);
+  Bucket(const Bucket&) = delete;
+  Bucket& operator=(const Bucket&) = delete;
+  ~Bucket();
+
+  // From any replica, so it may be a little behind.
+  [[nodiscard]] Entry get(const std::string& key) const;
+  // It fails unless the key is still at this revision.
+  Revision replace(const std::string& key, Revision revision, const std::string& value);
+
+ private:
+  struct Handle;
+  std::unique_ptr<Handle> handle_;
+};
+
+}  // namespace bide::nats
