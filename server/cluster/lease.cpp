@@ -40,8 +40,7 @@ bool Lease::take() { return replace(node_); }
 bool Lease::renew() try {
   if (replace(node_)) return true;
   const auto [revision, holder] = bucket_.get(key_);
-  if (revision <= revision_) return true;
-  if (holder == node_) revision_ = revision;
+  revision_ = revision;
   return holder == node_;
 } catch (const nats::Failure&) {
   return true;

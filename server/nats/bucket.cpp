@@ -5,12 +5,14 @@
 namespace bide::nats {
 
 struct Bucket::Handle {
+  jsCtx* jetstream;
+  std::string name;
   Owned<kvStore, kvStore_Destroy> store;
 };
 
 Bucket::Bucket(Connection& connection, const std::string& name, std::size_t replicas)
-    : handle_(std::make_unique<Handle>()) {
-  jsCtx* const jetstream = connection.handles().jetstream.get();
+    : handle_(std::make_unique<Handle>(Handle{connection.handles().jetstream.get(), name})) {
+  jsCtx* const jetstream = handle_->jetstream;
   natsStatus status = js_KeyValue(Into{handle_->store}, jetstream, name.c_str());
   if (status == NATS_NOT_FOUND) {
     kvConfig config;
@@ -29,13 +31,18 @@ Bucket::Bucket(Connection& connection, const std::string& name, std::size_t repl
 
 Bucket::~Bucket() = default;
 
+// kvStore_Get() would ask any replica. In nats-server 2.9.10 one that restarts can store a write
+// twice, and from then on its revisions are not those against which replace() is checked.
 Bucket::Entry Bucket::get(const std::string& key) const {
-  Owned<kvEntry, kvEntry_Destroy> entry;
-  const natsStatus status = kvStore_Get(Into{entry}, handle_->store.get(), key.c_str());
-  if (status == NATS_NOT_FOUND) return {};
+  const std::string stream = "KV_" + handle_->name;
+  const std::string subject = "$KV." + handle_->name + "." + key;
+  Message last;
+  jsErrCode code{};
+  const natsStatus status =
+      js_GetLastMsg(Into{last}, handle_->jetstream, stream.c_str(), subject.c_str(), nullptr, &code);
+  if (code == JSNoMessageFoundErr) return {};
   expect(status, "read the key " + key);
-  const auto* const value = static_cast<const char*>(kvEntry_Value(entry.get()));
-  return {kvEntry_Revision(entry.get()), {value, value + kvEntry_ValueLen(entry.get())}};
+  return {natsMsg_GetSequence(last.get()), std::string{bytes_of(last)}};
 }
 
 Bucket::Revision Bucket::replace(const std::string& key, Revision revision,

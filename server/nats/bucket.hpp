@@ -26,7 +26,7 @@ class Bucket {
   Bucket& operator=(const Bucket&) = delete;
   ~Bucket();
 
-  // From any replica, so it may be a little behind.
+  // From the replica that leads. Its successor may have other revisions, even lower ones.
   [[nodiscard]] Entry get(const std::string& key) const;
   // It fails unless the key is still at this revision.
   Revision replace(const std::string& key, Revision revision, const std::string& value);
