@@ -12,7 +12,7 @@ namespace bide::cluster {
 // The hub outlasts a node's silence for longer than a node leads without NATS. So when it is NATS
 // that is down, nobody's grace is running.
 Leader::Leader(const config::Config& config, const std::string& partition, nats::Connection& nats,
-               const std::stop_token& stop, Show show)
+               journal::Recovery head_start, const std::stop_token& stop, Show show)
     : nats_(nats),
       show_(std::move(show)),
       hub_({config.cluster.name}, 2 * config.cluster.lease),
@@ -31,7 +31,8 @@ Leader::Leader(const config::Config& config, const std::string& partition, nats:
                   [this, partition](const journal::Failure& failure) {
                     spdlog::warn("cannot go on leading {}: {}", partition, failure.what());
                     has_failed_ = true;
-                  }}),
+                  }},
+             std::move(head_start)),
       regret_(config.limits, lobby_),
       subscription_(nats, Names{config.cluster.name}.leader(partition, lobby_.first_batch()),
                     [this](std::string_view bytes) {

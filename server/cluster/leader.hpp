@@ -22,7 +22,7 @@ class Leader {
   // Recovers `config.queues`. `stop` cuts short any wait for NATS, now or later. Throws
   // journal::Failure or nats::Failure.
   Leader(const config::Config& config, const std::string& partition, nats::Connection& nats,
-         const std::stop_token& stop, Show show);
+         journal::Recovery head_start, const std::stop_token& stop, Show show);
   Leader(const Leader&) = delete;
   Leader& operator=(const Leader&) = delete;
   ~Leader();

@@ -5,7 +5,9 @@
 
 #include <spdlog/spdlog.h>
 
+#include "bide/cluster/heir.hpp"
 #include "bide/cluster/leader.hpp"
+#include "bide/cluster/rest.hpp"
 
 namespace bide::cluster {
 namespace {
@@ -59,14 +61,22 @@ void Seat::run(const std::stop_token& stop) {
 }
 
 void Seat::watch(const std::stop_token& stop) {
-  nats::Bucket bucket{nats_, Names{settings_.name}.leases(), settings_.replicas};
+  const Names names{settings_.name};
+  nats::Bucket bucket{nats_, names.leases(), settings_.replicas};
   Lease lease{bucket, partition_, node_, settings_.lease};
+  Heir heir{{bucket, partition_ + ".heir", node_, settings_.lease},
+            names.journal(nats_, partition_)};
+  const auto courtesy = [this](bool has_first_claim) {
+    return has_first_claim && !is_ailing() ? Duration{0} : settings_.lease / 2;
+  };
   for (Wish wish = wish_; wish != Wish::abstain; wish = wish_) {
     try {
-      const std::optional<Duration> free = lease.look();
-      const Duration courtesy =
-          wish == Wish::take && !is_ailing() ? Duration{0} : settings_.lease / 2;
-      if (free >= courtesy && lease.take()) lead(lease, stop);
+      const bool is_next = heir.is_this_node() || (wish == Wish::take && !heir.is_another());
+      if (const std::optional<Duration> free = lease.look(); !free) {
+        heir.tend(courtesy(wish == Wish::take));
+      } else if (free >= courtesy(is_next) && lease.take()) {
+        lead(lease, heir.step_down(), stop);
+      }
     } catch (const nats::Failure& failure) {
       complain(failure);
     }
@@ -75,12 +85,13 @@ void Seat::watch(const std::stop_token& stop) {
 }
 
 // The lease is renewed all through recovery, however long that takes.
-void Seat::lead(Lease& lease, const std::stop_token& stop) {
+void Seat::lead(Lease& lease, journal::Recovery head_start, const std::stop_token& stop) {
   spdlog::info("has the lease of {}, and reads its journal", partition_);
   holds_lease_ = true;
   is_resigning_ = false;
   std::stop_source term;
-  auto recovery = std::async(std::launch::async, &Seat::begin_term, this, term.get_token());
+  auto recovery = std::async(std::launch::async, &Seat::begin_term, this, std::move(head_start),
+                             term.get_token());
   const auto has_failed = [&] {
     if (recovery.wait_for(Duration{0}) != std::future_status::ready) return false;
     return !leader_ || leader_->has_failed();
@@ -111,9 +122,9 @@ void Seat::lead(Lease& lease, const std::stop_token& stop) {
   holds_lease_ = false;
 }
 
-void Seat::begin_term(const std::stop_token& term) {
+void Seat::begin_term(journal::Recovery head_start, const std::stop_token& term) {
   const std::scoped_lock lock{leader_mutex_};
-  leader_ = std::make_unique<Leader>(config_, partition_, nats_, term,
+  leader_ = std::make_unique<Leader>(config_, partition_, nats_, std::move(head_start), term,
                                      [this](Term number, const metrics::Scoreboard& scores) {
                                        const std::scoped_lock showing{tenure_mutex_};
                                        tenure_ = {number, scores};
@@ -125,13 +136,6 @@ void Seat::begin_term(const std::stop_token& term) {
 void Seat::complain(const std::exception& error) {
   if (std::exchange(last_complaint_, error.what()) == error.what()) return;
   spdlog::warn("cannot lead {} just now: {}", partition_, error.what());
-}
-
-// False if it is time to stop.
-bool Seat::rest(Duration span, const std::stop_token& stop) {
-  std::unique_lock lock{tenure_mutex_};
-  alarm_.wait_for(lock, stop, span, [] { return false; });
-  return !stop.stop_requested();
 }
 
 }  // namespace bide::cluster

@@ -2,7 +2,6 @@
 
 #include <atomic>
 #include <chrono>
-#include <condition_variable>
 #include <cstdint>
 #include <memory>
 #include <mutex>
@@ -14,14 +13,15 @@
 #include "bide/cluster/lease.hpp"
 #include "bide/cluster/names.hpp"
 #include "bide/config/config.hpp"
+#include "bide/journal/recovery.hpp"
 #include "bide/metrics/scoreboard.hpp"
 
 namespace bide::cluster {
 
 class Leader;
 
-// A node's bid for one partition. Its thread watches the lease, and leads while it holds it. Any
-// thread may call it.
+// A node's bid for one partition. Its thread watches the lease, and leads while it holds it.
+// Meanwhile it bids to be the heir, who has the first claim. Any thread may call it.
 class Seat {
  public:
   enum class Wish : std::uint8_t {
@@ -60,10 +60,9 @@ class Seat {
   [[nodiscard]] lobby::Queues own_queues(const config::Config& config) const;
   void run(const std::stop_token& stop);
   void watch(const std::stop_token& stop);
-  void lead(Lease& lease, const std::stop_token& stop);
-  void begin_term(const std::stop_token& term);
+  void lead(Lease& lease, journal::Recovery head_start, const std::stop_token& stop);
+  void begin_term(journal::Recovery head_start, const std::stop_token& term);
   void complain(const std::exception& error);
-  bool rest(Duration span, const std::stop_token& stop);
 
   std::string partition_;
   std::string node_;
@@ -81,7 +80,6 @@ class Seat {
 
   mutable std::mutex tenure_mutex_;
   std::optional<Tenure> tenure_;
-  std::condition_variable_any alarm_;
   std::jthread thread_;
 };
 

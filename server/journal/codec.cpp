@@ -155,6 +155,7 @@ void read_lines(Store& store, std::optional<Sequence> from, const LineReader& re
     } catch (const proto::Unreadable& fault) {
       damaged(store.name(), fmt::format("in batch {}, {}", header.sequence, fault.what()));
     }
+    reader.end_of_batch(header);
   });
 }
 

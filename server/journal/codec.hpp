@@ -21,6 +21,7 @@ void append_line(std::string& batch, const lobby::Record& record);
 struct LineReader {
   std::function<void(Epoch)> epoch;
   std::function<void(lobby::Record)> record;
+  std::function<void(const Header&)> end_of_batch = [](const Header& /*header*/) {};
 };
 
 // From the batch `from` on, or with none from the oldest. Throws Failure.

@@ -69,6 +69,7 @@ class JetStreamStore final : public Store {
     Place place = first_where(
         extent_, [&](Place at) { return parse(message_at(at)).header.sequence >= from; });
     while (place <= extent_.last) {
+      if (stop_.stop_requested()) throw Failure("stopped reading the journal " + name());
       std::vector<std::string> page;
       persist([&] { page = stream_.read(place, std::min(read_ahead, extent_.last + 1 - place)); });
       place += page.size();
@@ -194,9 +195,9 @@ std::unique_ptr<Store> open_jetstream(nats::Stream stream, std::size_t replicas,
   return std::make_unique<JetStreamStore>(std::move(stream), replicas, settings, std::move(stop));
 }
 
-std::unique_ptr<Store> inspect_jetstream(nats::Stream stream) {
+std::unique_ptr<Store> inspect_jetstream(nats::Stream stream, std::stop_token stop) {
   return std::make_unique<JetStreamStore>(std::move(stream), std::nullopt, Settings{},
-                                          std::stop_token{});
+                                          std::move(stop));
 }
 
 }  // namespace bide::journal

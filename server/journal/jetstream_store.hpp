@@ -17,6 +17,6 @@ std::unique_ptr<Store> open_jetstream(nats::Stream stream, std::size_t replicas,
                                       const Settings& settings, std::stop_token stop = {});
 
 // For reading only.
-std::unique_ptr<Store> inspect_jetstream(nats::Stream stream);
+std::unique_ptr<Store> inspect_jetstream(nats::Stream stream, std::stop_token stop = {});
 
 }  // namespace bide::journal

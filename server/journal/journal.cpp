@@ -4,7 +4,6 @@
 #include <utility>
 
 #include "bide/journal/codec.hpp"
-#include "bide/proto/ending.hpp"
 
 namespace bide::journal {
 namespace {
@@ -21,35 +20,22 @@ constexpr Duration longest_spacing = std::chrono::hours{1};
 
 }  // namespace
 
-Journal::Journal(Store& store, lobby::Lobby& lobby, const ReadClocks& read_clocks, Pace pace)
-    : store_(store), lobby_(lobby), pace_(pace), epoch_{read_clocks()} {
-  const std::optional<Header> last = store_.last();
-  lobby::State state = last ? recover(*last, read_clocks) : lobby::State{};
+Journal::Journal(Store& store, lobby::Lobby& lobby, const ReadClocks& read_clocks, Pace pace,
+                 Recovery head_start)
+    : store_(store), lobby_(lobby), pace_(pace) {
+  lobby::State state;
+  if (auto past = std::move(head_start).finish(store_)) {
+    last_ = past->last;
+    epoch_ = next_epoch(past->clocks, last_.time, read_clocks());
+    state = std::move(past->state);
+    state.shift(epoch_.step);
+  } else {
+    epoch_ = {read_clocks()};
+    snapshot_due_ = epoch_.clocks.wall + longest_spacing;
+  }
   restored_ = lobby_.restore(epoch_.clocks.wall, std::move(state));
-  if (!last) snapshot_due_ = epoch_.clocks.wall + longest_spacing;
   append_line(batch_, epoch_);
   append(epoch_.clocks.wall, false);
-}
-
-lobby::State Journal::recover(const Header& last, const ReadClocks& read_clocks) {
-  lobby::State state;
-  Clocks earlier;
-  read_lines(store_, last.recover_from,
-             {.epoch =
-                  [&](Epoch epoch) {
-                    if (epoch.step != Duration{0}) state.shift(epoch.step);
-                    earlier = std::move(epoch.clocks);
-                  },
-              .record = [&](lobby::Record record) { state.fold(std::move(record)); }});
-
-  for (const auto& [serial, ticket] : state.tickets) {
-    if (ticket.admission || proto::ending_of(ticket.latest) != proto::Ending::none) continue;
-    damaged(store_.name(), "an open ticket has no admission");
-  }
-  last_ = last;
-  epoch_ = next_epoch(earlier, last.time, read_clocks());
-  state.shift(epoch_.step);
-  return state;
 }
 
 void Journal::commit(Instant now) {

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "bide/journal/clocks.hpp"
+#include "bide/journal/recovery.hpp"
 #include "bide/journal/store.hpp"
 #include "bide/lobby/lobby.hpp"
 
@@ -25,7 +26,8 @@ class Journal {
   // Restores a new lobby from the store, and records that a run has begun. The clocks are read
   // after the store, so that a long recovery takes nothing from the owners' grace.
   using ReadClocks = std::function<Clocks()>;
-  Journal(Store& store, lobby::Lobby& lobby, const ReadClocks& read_clocks, Pace pace = {});
+  Journal(Store& store, lobby::Lobby& lobby, const ReadClocks& read_clocks, Pace pace = {},
+          Recovery head_start = {});
 
   [[nodiscard]] const Epoch& epoch() const { return epoch_; }
   [[nodiscard]] const lobby::Lobby::Restored& restored() const { return restored_; }
@@ -45,7 +47,6 @@ class Journal {
     std::size_t bytes = 0;  // Of all batches since.
   };
 
-  lobby::State recover(const Header& last, const ReadClocks& read_clocks);
   void store_turn(Instant now);
   void append(Instant now, bool completes_snapshot);
 

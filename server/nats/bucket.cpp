@@ -38,8 +38,8 @@ Bucket::Entry Bucket::get(const std::string& key) const {
   const std::string subject = "$KV." + handle_->name + "." + key;
   Message last;
   jsErrCode code{};
-  const natsStatus status =
-      js_GetLastMsg(Into{last}, handle_->jetstream, stream.c_str(), subject.c_str(), nullptr, &code);
+  const natsStatus status = js_GetLastMsg(Into{last}, handle_->jetstream, stream.c_str(),
+                                          subject.c_str(), nullptr, &code);
   if (code == JSNoMessageFoundErr) return {};
   expect(status, "read the key " + key);
   return {natsMsg_GetSequence(last.get()), std::string{bytes_of(last)}};

@@ -33,20 +33,21 @@ std::string id_prefix(Instant start, std::string_view tag) {
 
 LobbyThread::LobbyThread(const lobby::Queues& queues, const Limits& limits,
                          std::unique_ptr<journal::Store> store, std::string_view id_tag,
-                         Outlets outlets)
+                         Outlets outlets, journal::Recovery head_start)
     : work_(context_.get_executor()),
       lobby_(queues, limits, id_prefix(clock_.now(), id_tag)),
       store_(std::move(store)),
       switchboard_(lobby_, limits),
       outlets_(std::move(outlets)),
       inbox_(context_, [this](std::vector<Inbound>& batch) { turn(batch); }) {
-  if (store_) open_journal();
+  if (store_) open_journal(std::move(head_start));
   deliver_and_rearm();
   thread_ = std::thread{[this] { context_.run(); }};
 }
 
-void LobbyThread::open_journal() {
-  const journal::Journal& journal = journal_.emplace(*store_, lobby_, read_clocks);
+void LobbyThread::open_journal(journal::Recovery head_start) {
+  const journal::Journal& journal =
+      journal_.emplace(*store_, lobby_, read_clocks, journal::Pace{}, std::move(head_start));
   clock_ = Clock{journal.epoch().clocks};
   first_batch_ = journal.last_batch();
   decided_until_ = journal.epoch().clocks.wall - Duration{1};

@@ -35,7 +35,8 @@ class LobbyThread {
   // Recovers from the store, unless that is null. `id_tag` keeps the ids that it makes apart from
   // those of lobbies that start at the same time. Throws journal::Failure.
   LobbyThread(const lobby::Queues& queues, const Limits& limits,
-              std::unique_ptr<journal::Store> store, std::string_view id_tag, Outlets outlets);
+              std::unique_ptr<journal::Store> store, std::string_view id_tag, Outlets outlets,
+              journal::Recovery head_start = {});
   LobbyThread(const LobbyThread&) = delete;
   LobbyThread& operator=(const LobbyThread&) = delete;
   ~LobbyThread() { join(); }
@@ -60,7 +61,7 @@ class LobbyThread {
   void join();
 
  private:
-  void open_journal();
+  void open_journal(journal::Recovery head_start);
   void commit();
   void turn(std::vector<Inbound>& batch);
   void deliver_and_rearm();

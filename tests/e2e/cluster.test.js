@@ -58,6 +58,22 @@ test("when the leader dies its clients resume elsewhere, and the others notice n
   await bob.next("matched");
 });
 
+test("the node that stands by takes over, and another stands by in its place", async (t) => {
+  const { config } = await startNats(t);
+  const standsBy = (node) => until(() => node.log.join().includes("standing by"));
+  const [leader, heir] = [await startNode(t, config), await startNode(t, config)];
+  await standsBy(heir);
+  const third = await startNode(t, config);
+  const ann = await third.connect();
+  await ann.join({ rating: 1500 });
+
+  leader.child.kill("SIGTERM");
+  await standsBy(third);
+  await (await heir.connect()).join({ rating: 1500 });
+  await ann.next("matched");
+  await until(() => leads(heir, "main"));
+});
+
 test("partitions spread over the nodes, and are handed on at SIGTERM", async (t) => {
   const config = `${(await startNats(t)).config}queues = {duel = {}, far = {partition = "far"}}`;
   const [first, second] = [await startNode(t, config), await startNode(t, config)];

@@ -6,7 +6,9 @@
 
 #include <gmock/gmock.h>
 
+#include "bide/base/random.hpp"
 #include "bide/journal/arrivals.hpp"
+#include "bide/journal/codec.hpp"
 #include "bide/proto/codec.hpp"
 #include "journal/memory_store.hpp"
 
@@ -80,6 +82,45 @@ TEST_F(Journalled, WhatRecoveryReadsIsBoundedByWhatIsOpen) {
   start();
   EXPECT_EQ(journal->restored().tickets, 1U);
   EXPECT_EQ(wait_on_cancelling("patient"), 5000s + 1us);
+}
+
+TEST_F(Journalled, AFollowerEndsWithWhatAColdStartReadsAndHasLittleLeftToRead) {
+  const auto text_of = [this](Recovery recovery) {
+    std::string text;
+    const auto [last, began, state] = std::move(recovery).finish(store).value();
+    append_line(text, Epoch{began});
+    for (const auto& [serial, ticket] : state.tickets) append_line(text, ticket);
+    return std::pair{last.sequence, text};
+  };
+  Random random{1};
+  Recovery follower;
+  for (int i = 0; i < 1500; ++i) {
+    pass(100ms);
+    join(std::to_string(i), i * 1e5);
+    if (random.below(10) > 0) wait_on_cancelling(std::to_string(i));
+    if (random.below(100) == 0) {
+      clocks.wall += 1h * random.below(2);
+      start();
+    }
+    // Now and then it sleeps through whole snapshots.
+    if (i % 500 > 300 || random.below(2) == 0) continue;
+    ASSERT_EQ(text_of(follower), text_of({})) << i;
+    follower.follow(store);
+  }
+
+  follower.follow(store);
+  const auto expected = text_of({});
+  for (auto& [header, records] : store.batches) records = "not to be read again";
+  EXPECT_EQ(text_of(follower), expected);
+}
+
+TEST_F(Journalled, AFollowerForgetsAJournalThatWasDeleted) {
+  join("ann");
+  Recovery follower;
+  follower.follow(store);
+  store.batches.clear();
+  start();
+  EXPECT_THAT(std::move(follower).finish(store).value().state.tickets, testing::IsEmpty());
 }
 
 TEST_F(Journalled, AQuietServerLetsGoOfThePastToo) {

@@ -1,5 +1,5 @@
 // The rows that set a cluster beside a single server. It has three NATS servers, one node that
-// leads, and another with all the connections.
+// leads, its heir, and a third with all the connections.
 #include <array>
 #include <thread>
 
@@ -7,6 +7,8 @@
 
 #include "bench/table.hpp"
 #include "bench/wire/rig.hpp"
+#include "bide/base/check.hpp"
+#include "bide/base/limits.hpp"
 #include "sim/nats_servers.hpp"
 
 namespace bide::bench {
@@ -30,6 +32,15 @@ void measure_one_server() {
   row("  CPU a ticket", peak.cpu_us, "us");
 }
 
+Seconds pause_without(const Rig& leader, Rig& rig) {
+  const auto death = std::chrono::steady_clock::now();
+  const auto since = [&] { return Seconds{std::chrono::steady_clock::now() - death}; };
+  leader.server.kill();
+  rig.load.run(500ms, modest_rate);  // What was on its way.
+  while (rig.load.run(50ms, modest_rate).rate == 0) check(since() < 2min, "matching resumes");
+  return since();
+}
+
 }  // namespace
 
 void measure_cluster() {
@@ -40,6 +51,8 @@ void measure_cluster() {
   const std::string config = fmt::format("cluster.nats = '{}'", sim::nats_urls(nats.ports()));
   const Rig leader = Rig::bide(0, config);
   leader.server.await_log("leading main");
+  const Rig heir = Rig::bide(0, config);
+  heir.server.await_log("standing by");
   const double leader_bytes = leader.idle_bytes();
   Rig rig = Rig::bide(Load::players, config);
   std::this_thread::sleep_for(2s);
@@ -50,15 +63,25 @@ void measure_cluster() {
   for (const auto rate : {std::optional{modest_rate}, {}}) {
     constexpr Seconds span = 8s;
     rig.load.run(2s, rate);
-    const std::array before{leader.server.cpu_time(), nats.cpu_time()};
+    const std::array before{leader.server.cpu_time(), heir.server.cpu_time(), nats.cpu_time()};
     const Load::Outcome outcome = rig.load.run(span, rate);
     const auto each_us = [&](Seconds cpu) { return cpu / span * 1e6 / outcome.rate; };
     row(rate ? "A cluster at 1,000 a second" : "A cluster at peak", outcome.rate, "a second");
     row("  CPU a ticket, on its connection's node", outcome.cpu_us, "us");
     row("  on the leader", each_us(leader.server.cpu_time() - before[0]), "us");
-    row("  on the NATS servers together", each_us(nats.cpu_time() - before[1]), "us");
+    row("  on its heir", each_us(heir.server.cpu_time() - before[1]), "us");
+    row("  on the NATS servers together", each_us(nats.cpu_time() - before[2]), "us");
     if (rate) latencies(outcome);
   }
+
+  for (double tickets = 0; tickets < static_cast<double>(Limits{}.remembered_tickets);) {
+    tickets += 5 * rig.load.run(5s, {}).rate;
+  }
+  rig.load.run(10s, modest_rate);
+  row("Memory of the leader, with all the tickets that it remembers", leader.idle_bytes() / 1e6,
+      "MB");
+  row("  of its heir", heir.idle_bytes() / 1e6, "MB");
+  row("From that leader's death to a match", pause_without(leader, rig).count(), "s", Target{5});
 }
 
 }  // namespace bide::bench
