@@ -5,7 +5,7 @@ import { once } from "node:events";
 import { mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
 import { dirname, join } from "node:path";
 
-import { program, root, scratchFolder, until } from "./harness.js";
+import { freePort, program, root, scratchFolder, until } from "./harness.js";
 
 const names = ["README.md", ...readdirSync(join(root, "docs")).map((name) => `docs/${name}`)];
 
@@ -37,9 +37,10 @@ export function scratchCheckout(t) {
   return folder;
 }
 
-// Whatever is meant for port 7400 goes to this one, on loopback.
+// Whatever is meant for port 7400 goes to this one, on loopback. A cluster's others go to free ones.
 export class Terminal {
   #jobs = [];
+  #ports = {};
 
   constructor(folder, port) {
     this.address = `127.0.0.1:${port}`;
@@ -58,7 +59,10 @@ export class Terminal {
   }
 
   async type(line) {
-    const command = line.replace(/[\w.]+:7400/g, this.address);
+    const others = /\b(7401|4222)\b/g;
+    for (const port of line.match(others) ?? []) this.#ports[port] ??= await freePort();
+    const command = line.replace(others, (port) => this.#ports[port])
+      .replace(/[\w.]+:7400/g, this.address);
     const [, name, value] = command.match(/^export (\w+)=(.*)/) ?? [];
     const job = this.#start(name ? `printf %s ${value}` : command.replace(/&$/, ""));
     // A reader goes on once a background job has spoken.
