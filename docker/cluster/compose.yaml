@@ -10,7 +10,7 @@ x-bide: &bide
   image: bide
   environment:
     BIDE_CLUSTER_NATS: nats://nats-1:4222,nats://nats-2:4222,nats://nats-3:4222
-    BIDE_SERVER_TRUSTED_PROXIES: 172.29.74.0/24
+    BIDE_SERVER_TRUSTED_PROXIES: 172.29.74.2
     BIDE_AUTH_ANONYMOUS: "true"
     BIDE_AUTH_SECRET: ${BIDE_AUTH_SECRET:-}  # For admin tokens. Empty is the same as unset.
     BIDE_LOG_FORMAT: json
@@ -46,7 +46,8 @@ services:
   balancer:
     image: haproxy:2.6-alpine
     volumes: ["./haproxy.cfg:/usr/local/etc/haproxy/haproxy.cfg:ro"]
-    networks: [front]
+    networks:
+      front: {ipv4_address: 172.29.74.2}
     ports: ["127.0.0.1:7400:7400"]
     restart: unless-stopped
 
@@ -55,7 +56,7 @@ networks:
     internal: true  # These servers ask for no password, so only the nodes may reach them.
   front:
     ipam:
-      config: [{subnet: 172.29.74.0/24}]
+      config: [{subnet: 172.29.74.0/24, gateway: 172.29.74.1, ip_range: 172.29.74.128/25}]
 
 volumes:
   nats-1:

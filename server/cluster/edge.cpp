@@ -10,14 +10,31 @@ Edge::Edge(const config::Config& config, std::string node, Instant now)
       node_(std::move(node)),
       lease_(config.cluster.lease),
       patience_(config.cluster.patience),
-      exchange_(Directory{config}, node_, now) {
+      exchange_(Directory{config}, node_, now),
+      awake_at_(now) {
   for (const std::string& partition : config.cluster.partitions()) {
     links_.push_back({.partition = partition, .heard = now, .patient_from = now});
   }
 }
 
+// After a pause, what waits in the sockets may be from clients that have since resumed elsewhere.
+// It must not take their place there.
+void Edge::stay_awake(Instant now) {
+  if (now - std::exchange(awake_at_, now) > lease_) {
+    wary_until_ = now + (lease_ / 2);
+    exchange_.hang_up_on_newcomers();
+  }
+  exchange_.set_wary(now < wary_until_);
+}
+
+void Edge::receive(Instant now, net::Inbound inbound) {
+  stay_awake(now);
+  exchange_.receive(now, std::move(inbound));
+}
+
 // Terms run backwards only if a journal has been deleted.
 void Edge::follow(Instant now, const PartitionId& partition, Term term) {
+  stay_awake(now);
   const auto link = std::ranges::find(links_, partition.str(), &Link::partition);
   if (link == links_.end()) return;
   if (!link->channel || term > link->term || (term < link->term && now - link->heard > lease_)) {
@@ -34,6 +51,7 @@ void Edge::begin_session(Partition partition, Term term) {
 }
 
 void Edge::hear(Instant now, const Packet& packet) {
+  stay_awake(now);
   const auto link = std::ranges::find(links_, packet.session, &Link::session);
   if (link == links_.end() || !link->channel) return;
   const auto partition = static_cast<Partition>(link - links_.begin());
@@ -49,6 +67,8 @@ void Edge::hear(Instant now, const Packet& packet) {
 }
 
 Letters Edge::flush(Instant now, bool reaches_nats, std::size_t payload_bytes) {
+  stay_awake(now);
+  if (std::exchange(reached_nats_, reaches_nats) && !reaches_nats) exchange_.hang_up_on_newcomers();
   Letters letters;
   reaches_all_ = true;
   for (Partition partition = 0; partition < links_.size(); ++partition) {

@@ -21,6 +21,7 @@ class Edge {
 
   Exchange& exchange() { return exchange_; }
 
+  void receive(Instant now, net::Inbound inbound);
   // Someone says that it leads the partition.
   void follow(Instant now, const PartitionId& partition, Term term);
   void hear(Instant now, const Packet& packet);
@@ -41,6 +42,7 @@ class Edge {
     bool was_ever_heard = false;
   };
 
+  void stay_awake(Instant now);
   void begin_session(Partition partition, Term term);
 
   Names names_;
@@ -50,6 +52,9 @@ class Edge {
   Exchange exchange_;
   std::vector<Link> links_;
   std::uint64_t sessions_ = 0;
+  Instant awake_at_;
+  Instant wary_until_;
+  bool reached_nats_ = true;
   bool reaches_all_ = false;
 };
 

@@ -15,6 +15,8 @@ namespace {
 using proto::Error;
 using proto::ErrorCode;
 
+const std::string lost_touch = "this node lost touch with the cluster: connect again";
+
 LineNumber line_of(net::ConnectionId id) { return (id.number << 8) | id.thread; }
 
 template <class... Types>
@@ -71,6 +73,10 @@ void Exchange::receive(Instant now, net::Inbound inbound) {
   const LineNumber number = line_of(inbound.from);
   if (const auto* opened = std::get_if<net::Opened>(&inbound.what)) {
     Line& line = lines_[number] = {inbound.from};
+    if (is_wary_) {
+      hang_up(line, lost_touch);
+      return;
+    }
     line.legs.reserve(trunks_.size());
     for (Trunk& trunk : trunks_) line.legs.emplace_back(now, number, *opened, trunk.frame);
     return;
@@ -95,6 +101,10 @@ void Exchange::ask(Line& line, net::Asked asked) {
   auto* const request = std::get_if<proto::Request>(&asked.decoded.result);
   if (request == nullptr) {
     refuse(std::get<Error>(asked.decoded.result));
+    return;
+  }
+  if (is_wary_ && is_any_of<proto::Hello>(*request)) {
+    refuse(out_of_reach(*request));
     return;
   }
   // One who has not been let in is told that by a lobby, and nothing of the queues.
@@ -208,6 +218,13 @@ void Exchange::hang_up_on_all(const std::string& why) {
   while (!lines_.empty()) hang_up(lines_.begin()->second, why);
 }
 
+void Exchange::hang_up_on_newcomers() {
+  for (auto next = lines_.begin(); next != lines_.end();) {
+    Line& line = (next++)->second;
+    if (std::ranges::any_of(line.legs, &Leg::awaits_welcome)) hang_up(line, lost_touch);
+  }
+}
+
 void Exchange::close(Line& line) {
   const LineNumber number = line_of(line.id);
   for (Trunk& trunk : trunks_) append(trunk.frame, number, net::Closed{});
@@ -223,7 +240,7 @@ void Exchange::reopen(Partition partition) {
     if (line.legs[partition].may_reopen()) {
       line.legs[partition].reopen(trunk.heard_until, trunk.frame);
     } else {
-      hang_up(line, "a release may or may not have been made: connect again, and see");
+      hang_up(line, "a request may or may not have taken effect: connect again, and see");
     }
   }
 }

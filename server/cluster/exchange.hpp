@@ -31,6 +31,10 @@ class Exchange {
   void set_available(Partition partition, bool is) { trunks_[partition].is_available = is; }
   // It is a fatal error that asks them to connect again.
   void hang_up_on_all(const std::string& why);
+  // The same for those whose hello has had no reply.
+  void hang_up_on_newcomers();
+  // While it is, the same befalls every new connection and hello.
+  void set_wary(bool is) { is_wary_ = is; }
 
   // It has the same partitions.
   void set_directory(Directory directory) { directory_ = std::move(directory); }
@@ -79,6 +83,7 @@ class Exchange {
   std::vector<Trunk> trunks_;
   std::unordered_map<LineNumber, Line> lines_;
   std::size_t unanswered_ = 0;
+  bool is_wary_ = false;
   proto::Metrics stats_;
   metrics::Scoreboard errors_;
   std::vector<net::Delivery> deliveries_;

@@ -37,13 +37,11 @@ bool Lease::replace(const std::string& holder) try {
 bool Lease::take() { return replace(node_); }
 
 // A renewal that had no answer may have been made all the same.
-bool Lease::renew() try {
+bool Lease::renew() {
   if (replace(node_)) return true;
   const auto [revision, holder] = bucket_.get(key_);
   revision_ = revision;
   return holder == node_;
-} catch (const nats::Failure&) {
-  return true;
 }
 
 void Lease::release() { replace(nobody); }

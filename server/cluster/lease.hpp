@@ -23,7 +23,7 @@ class Lease {
   std::optional<Duration> look();
   // False if another was first, or NATS did not answer.
   bool take();
-  // False only once another is known to hold it.
+  // False if it is no longer this node's. Throws nats::Failure.
   bool renew();
   void release();
 

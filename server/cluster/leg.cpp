@@ -47,7 +47,10 @@ void Leg::hear(Instant now, net::Delivery delivery) {
 }
 
 void Leg::settle(Instant now, const net::Asked& asked, const proto::Message& reply) {
-  told_.note(reply, takes_ownership(asked));
+  const auto* offered = std::get_if<proto::Offered>(&reply);
+  if (offered == nullptr || told_.is_free_after(request_in<proto::Release>(asked), *offered)) {
+    told_.note(reply, takes_ownership(asked));
+  }
   if (const auto* welcome = std::get_if<proto::Welcome>(&reply)) {
     opened_ = {asked.pass.value_or(opened_.pass), welcome->resume, opened_.address};
     past_ = {.since = now, .knows_key = true};
@@ -87,12 +90,22 @@ void Leg::reopen(Instant until, std::string& frame) {
   for (const net::Asked& asked : unanswered_) append(frame, line_, asked);
 }
 
-// The server may have been given another game since.
+// A repeat could end the server's next game, fill more seats than were asked for, or take away what
+// a later request has brought back and others now count on.
 bool Leg::may_reopen() const {
-  return std::ranges::none_of(unanswered_, [](const net::Asked& asked) {
+  bool has_left = false;
+  return std::ranges::none_of(unanswered_, [&](const net::Asked& asked) {
     const auto* release = request_in<proto::Release>(asked);
-    return release != nullptr && release->ticket.empty();
+    const auto* backfill = request_in<proto::Backfill>(asked);
+    has_left = has_left || request_in<proto::Withdraw>(asked) != nullptr ||
+               request_in<proto::LeaveParty>(asked) != nullptr;
+    return (release != nullptr && release->ticket.empty()) ||
+           (backfill != nullptr && backfill->seats > 0) || (has_left && takes_ownership(asked));
   });
+}
+
+bool Leg::awaits_welcome() const {
+  return std::ranges::any_of(unanswered_, request_in<proto::Hello>);
 }
 
 }  // namespace bide::cluster

@@ -23,6 +23,7 @@ class Leg {
   void reopen(Instant until, std::string& frame);
   // False if a repeat could do harm.
   [[nodiscard]] bool may_reopen() const;
+  [[nodiscard]] bool awaits_welcome() const;
 
   // For the client, in order. The driver removes what it passes on.
   std::list<net::Delivery>& heard() { return heard_; }

@@ -15,6 +15,7 @@
 #include "bide/cluster/edge.hpp"
 #include "bide/cluster/loop.hpp"
 #include "bide/cluster/peers.hpp"
+#include "bide/cluster/reload.hpp"
 #include "bide/cluster/seat.hpp"
 #include "bide/net/clock.hpp"
 #include "bide/net/guest.hpp"
@@ -39,7 +40,8 @@ std::map<QueueId, std::string> settings_in(const config::Cluster& cluster) {
 class Node final : public net::Core {
  public:
   Node(const config::Config& config, net::Outlets outlets)
-      : settings_(config.cluster),
+      : config_(config),
+        settings_(config.cluster),
         outlets_(std::move(outlets)),
         own_{.node = net::new_resume_key().substr(0, 12), .settings = settings_in(settings_)},
         nats_(settings_.nats, "bide " + own_.node),
@@ -75,21 +77,21 @@ class Node final : public net::Core {
   }
 
   awaitable<proto::Metrics> stats() override {
-    const auto copy = [this]() -> awaitable<proto::Metrics> {
-      own_.metrics = own_scores().summary();
-      co_return peers_.stats(own_);
-    };
+    const auto copy = [this]() -> awaitable<proto::Metrics> { co_return whole_stats(); };
     return co_spawn(loop_.context(), copy, boost::asio::use_awaitable);
   }
 
   std::optional<std::string> configure(const config::Config& config) override {
-    if (!config.cluster.is_on() || config.cluster.partitions() != settings_.partitions() ||
-        config.cluster.party_partition != settings_.party_partition) {
-      return "a change to which partitions there are, or to which has the parties, takes a restart";
-    }
+    proto::Metrics service;
+    loop_.visit([&] { service = whole_stats(); });
+    if (auto objection = objection_to_reload(config_, config, service)) return objection;
     for (Seat& seat : seats_) {
-      if (auto objection = seat.configure(config)) return objection;
+      auto objection = seat.configure(config);
+      if (!objection) continue;
+      for (Seat& each : seats_) each.configure(config_);
+      return objection;
     }
+    config_ = config;
     loop_.visit([&] {
       own_.settings = settings_in(config.cluster);
       edge_.exchange().set_directory(Directory{config});
@@ -119,7 +121,7 @@ class Node final : public net::Core {
  private:
   void receive(std::vector<net::Inbound>& batch) {
     const Instant now = clock_.now();
-    for (net::Inbound& inbound : batch) edge_.exchange().receive(now, std::move(inbound));
+    for (net::Inbound& inbound : batch) edge_.receive(now, std::move(inbound));
     flush();
   }
 
@@ -146,7 +148,7 @@ class Node final : public net::Core {
     if (has_shut_down_)
       edge_.exchange().hang_up_on_all("this node is shutting down: connect again");
     const Instant now = clock_.now();
-    const bool reaches = nats_.is_connected() && !is_cut_off(now);
+    const bool reaches = nats_.is_connected() && !is_cut_off(now) && has_jetstream();
     if (std::exchange(reaches_nats_, reaches) != reaches) {
       spdlog::log(reaches ? spdlog::level::info : spdlog::level::warn, "NATS is {} reach",
                   reaches ? "in" : "out of");
@@ -163,6 +165,12 @@ class Node final : public net::Core {
   // A connection can look open for some seconds after the network has gone.
   [[nodiscard]] bool is_cut_off(Instant now) const {
     return now - unechoed_since_.value_or(now) >= settings_.lease;
+  }
+
+  // An election there takes several seconds, and should pass without a refusal.
+  [[nodiscard]] bool has_jetstream() const {
+    return std::ranges::any_of(
+        seats_, [this](const Seat& seat) { return seat.unanswered_for() < 4 * settings_.lease; });
   }
 
   void tick() {
@@ -192,10 +200,9 @@ class Node final : public net::Core {
                    quote(queue.str()), how);
     }
     disagreements_ = std::move(disagreements);
-    own_.metrics = own_scores().summary();
+    edge_.exchange().set_stats(whole_stats());
     nats_.publish(names_.reports(), encode(own_));
     unechoed_since_ = unechoed_since_.value_or(now);
-    edge_.exchange().set_stats(peers_.stats(own_));
   }
 
   // A free partition is for whoever leads fewest. One is given up, now and then, for a node that
@@ -216,6 +223,11 @@ class Node final : public net::Core {
     }
   }
 
+  proto::Metrics whole_stats() {
+    own_.metrics = own_scores().summary();
+    return peers_.stats(own_);
+  }
+
   metrics::Scoreboard own_scores() {
     metrics::Scoreboard scores = edge_.exchange().scoreboard();
     scores.time = clock_.now();
@@ -230,6 +242,7 @@ class Node final : public net::Core {
     return scores;
   }
 
+  config::Config config_;  // For reloads alone.
   const config::Cluster settings_;
   const Names names_{settings_.name};
   net::Outlets outlets_;

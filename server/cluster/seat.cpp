@@ -41,8 +41,10 @@ std::optional<std::string> Seat::configure(const config::Config& config) {
   const lobby::Queues queues = own_queues(config);
   const std::scoped_lock lock{leader_mutex_};
   auto objection = leader_ ? leader_->configure(queues) : std::nullopt;
-  if (!objection) config_.queues = queues;
-  return objection;
+  if (objection) return objection;
+  config_.queues = queues;
+  ++reloads_;
+  return std::nullopt;
 }
 
 std::optional<Seat::Tenure> Seat::tenure() const {
@@ -51,13 +53,7 @@ std::optional<Seat::Tenure> Seat::tenure() const {
 }
 
 void Seat::run(const std::stop_token& stop) {
-  while (rest(settings_.lease / looks_a_lease / 2, stop)) {
-    try {
-      if (wish_ != Wish::abstain) watch(stop);
-    } catch (const nats::Failure& failure) {
-      complain(failure);
-    }
-  }
+  while (rest(settings_.lease / looks_a_lease / 2, stop)) watch(stop);
 }
 
 void Seat::watch(const std::stop_token& stop) {
@@ -72,7 +68,9 @@ void Seat::watch(const std::stop_token& stop) {
   for (Wish wish = wish_; wish != Wish::abstain; wish = wish_) {
     try {
       const bool is_next = heir.is_this_node() || (wish == Wish::take && !heir.is_another());
-      if (const std::optional<Duration> free = lease.look(); !free) {
+      const std::optional<Duration> free = lease.look();
+      answered_ = Clock::now();
+      if (!free) {
         heir.tend(courtesy(wish == Wish::take));
       } else if (free >= courtesy(is_next) && lease.take()) {
         lead(lease, heir.step_down(), stop);
@@ -94,12 +92,14 @@ void Seat::lead(Lease& lease, journal::Recovery head_start, const std::stop_toke
                              term.get_token());
   const auto has_failed = [&] {
     if (recovery.wait_for(Duration{0}) != std::future_status::ready) return false;
-    return !leader_ || leader_->has_failed();
+    const auto latest = tenure();
+    const bool is_stuck = latest && Clock::now() - latest->shown > settings_.patience;
+    return !leader_ || leader_->has_failed() || is_stuck;
   };
   bool holds = true;
   while (holds && rest(settings_.lease / looks_a_lease, stop) && wish_ != Wish::abstain &&
          !is_resigning_ && !has_failed()) {
-    holds = lease.renew();
+    holds = keep(lease);
   }
 
   term.request_stop();
@@ -122,15 +122,35 @@ void Seat::lead(Lease& lease, journal::Recovery head_start, const std::stop_toke
   holds_lease_ = false;
 }
 
+// A reload does not wait for recovery, and takes effect after it.
 void Seat::begin_term(journal::Recovery head_start, const std::stop_token& term) {
-  const std::scoped_lock lock{leader_mutex_};
-  leader_ = std::make_unique<Leader>(config_, partition_, nats_, std::move(head_start), term,
-                                     [this](Term number, const metrics::Scoreboard& scores) {
-                                       const std::scoped_lock showing{tenure_mutex_};
-                                       tenure_ = {number, scores};
-                                     });
+  std::unique_lock lock{leader_mutex_};
+  const config::Config config = config_;
+  const std::size_t reloads = reloads_;
+  lock.unlock();
+  const auto show = [this](Term number, const metrics::Scoreboard& scores) {
+    const std::scoped_lock showing{tenure_mutex_};
+    tenure_ = {number, scores, Clock::now()};
+  };
+  auto leader =
+      std::make_unique<Leader>(config, partition_, nats_, std::move(head_start), term, show);
+  lock.lock();
+  leader_ = std::move(leader);
+  if (const auto objection =
+          reloads_ == reloads ? std::nullopt : leader_->configure(config_.queues)) {
+    spdlog::error("{} keeps the queues that it began with: {}", partition_, *objection);
+  }
   last_complaint_.clear();
   spdlog::info("leading {}", partition_);
+}
+
+// Until it is known to be lost.
+bool Seat::keep(Lease& lease) try {
+  const bool holds = lease.renew();
+  answered_ = Clock::now();
+  return holds;
+} catch (const nats::Failure&) {
+  return true;
 }
 
 void Seat::complain(const std::exception& error) {

@@ -33,6 +33,7 @@ class Seat {
   struct Tenure {
     Term term = 0;
     metrics::Scoreboard scores;
+    std::chrono::steady_clock::time_point shown;
   };
 
   Seat(const config::Config& config, std::string partition, std::string node,
@@ -51,6 +52,8 @@ class Seat {
   [[nodiscard]] bool holds_lease() const { return holds_lease_; }
   // Nothing until its lobby runs.
   [[nodiscard]] std::optional<Tenure> tenure() const;
+  // How long it is since JetStream answered. Messages can flow though it has lost its quorum.
+  [[nodiscard]] auto unanswered_for() const { return Clock::now() - answered_.load(); }
   // Whether its last try at leading came to nothing, not long ago.
   [[nodiscard]] bool is_ailing() const { return Clock::now() < ailing_until_.load(); }
 
@@ -62,6 +65,7 @@ class Seat {
   void watch(const std::stop_token& stop);
   void lead(Lease& lease, journal::Recovery head_start, const std::stop_token& stop);
   void begin_term(journal::Recovery head_start, const std::stop_token& term);
+  bool keep(Lease& lease);
   void complain(const std::exception& error);
 
   std::string partition_;
@@ -72,10 +76,12 @@ class Seat {
   std::atomic<bool> is_resigning_ = false;
   std::atomic<bool> holds_lease_ = false;
   std::atomic<Clock::time_point> ailing_until_{};
+  std::atomic<Clock::time_point> answered_{Clock::now()};
   std::string last_complaint_;
 
   std::mutex leader_mutex_;
   config::Config config_;  // With only this partition's queues.
+  std::size_t reloads_ = 0;
   std::unique_ptr<Leader> leader_;
 
   mutable std::mutex tenure_mutex_;

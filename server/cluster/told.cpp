@@ -1,6 +1,7 @@
 #include "bide/cluster/told.hpp"
 
 #include <algorithm>
+#include <utility>
 
 #include "bide/base/overloaded.hpp"
 #include "bide/proto/codec.hpp"
@@ -24,7 +25,8 @@ bool has_same_seats(proto::Run before, const proto::Run& now) {
 }
 
 // What a game server would have heard on its way from one duty to another.
-void tell_steps(const proto::Duty& before, const proto::Duty& now, Messages& steps) {
+void tell_steps(const proto::Duty& before, const proto::Duty& now, proto::Offered offer,
+                Messages& steps) {
   proto::ServerEvent left = event_in(before);
   const proto::ServerEvent& reached = event_in(now);
   const bool is_same_game = left.ticket == reached.ticket && left.player == reached.player;
@@ -40,7 +42,8 @@ void tell_steps(const proto::Duty& before, const proto::Duty& now, Messages& ste
   }
   const bool is_free = std::holds_alternative<proto::Offered>(now);
   if (ran != nullptr && !is_free) {
-    steps.emplace_back(proto::Offered{{{left.time, left.queue}, left.server}});
+    static_cast<proto::ServerEvent&>(offer) = {{left.time, left.queue}, left.server};
+    steps.emplace_back(std::move(offer));
   }
   if (ran != nullptr || !is_free) steps.push_back(message_of(now));
 }
@@ -57,9 +60,10 @@ void Told::note(const proto::Message& message, bool is_own) {
           [&](const proto::Run& run) { note(proto::Duty{run}, is_own); },
           [&](const proto::Roster& roster) { note(proto::Duty{proto::Run{roster}}, is_own); },
           [&](const proto::Drop& drop) {
-            note(proto::Duty{proto::Offered{{{drop.time, drop.queue}, drop.server}}}, is_own);
+            const auto known = servers_.find({drop.queue, drop.server});
+            if (known != servers_.end()) known->second.duty = known->second.offer;
           },
-          [&](const proto::Withdrawn& gone) { duties_.erase({gone.queue, gone.server}); },
+          [&](const proto::Withdrawn& gone) { servers_.erase({gone.queue, gone.server}); },
           [&](const proto::Party& party) {
             if (party.members.empty()) {
               parties_.erase(party.player);
@@ -73,14 +77,30 @@ void Told::note(const proto::Message& message, bool is_own) {
 }
 
 void Told::note(const proto::Status& status) {
-  *this = {};
-  for (const proto::Duty& duty : status.servers) note(duty, true);
+  auto before = std::exchange(servers_, {});
+  for (const proto::Duty& duty : status.servers) {
+    servers_.insert(before.extract({event_in(duty).queue, event_in(duty).server}));
+    note(duty, true);
+  }
+  parties_.clear();
   for (const proto::Party& party : status.parties) parties_.emplace(party.player, party);
 }
 
 void Told::note(proto::Duty duty, bool is_own) {
   const ServerName name{event_in(duty).queue, event_in(duty).server};
-  if (is_own || duties_.contains(name)) duties_.insert_or_assign(name, std::move(duty));
+  if (!is_own && !servers_.contains(name)) return;
+  Server& server = servers_[name];
+  if (const auto* offer = std::get_if<proto::Offered>(&duty)) server.offer = *offer;
+  server.duty = std::move(duty);
+}
+
+bool Told::is_free_after(const proto::Release* release, const proto::Offered& reply) const {
+  const auto known = servers_.find({reply.queue, reply.server});
+  if (known == servers_.end()) return true;
+  const auto* game = std::get_if<proto::Run>(&known->second.duty);
+  if (game == nullptr) return std::holds_alternative<proto::Offered>(known->second.duty);
+  return release != nullptr && (release->ticket.empty() || release->ticket == game->ticket) &&
+         (release->player.empty() || release->player == game->player);
 }
 
 Messages Told::missed(Instant now, const proto::Status& status) const {
@@ -91,12 +111,13 @@ Messages Told::missed(Instant now, const proto::Status& status) const {
   }
   std::ranges::stable_sort(missed, {}, [](const auto& event) { return subject_of(event)->time; });
 
-  auto unlisted = duties_;
+  auto unlisted = servers_;
   for (const proto::Duty& duty : status.servers) {
     const auto before = unlisted.extract({event_in(duty).queue, event_in(duty).server});
-    tell_steps(before ? before.mapped() : proto::Offered{}, duty, missed);
+    const Server known = before ? before.mapped() : Server{proto::Offered{}};
+    tell_steps(known.duty, duty, known.offer, missed);
   }
-  for (const auto& [name, duty] : unlisted) {
+  for (const auto& [name, server] : unlisted) {
     missed.emplace_back(proto::Withdrawn{{{now, name.first}, name.second}});
   }
 

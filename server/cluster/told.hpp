@@ -16,6 +16,9 @@ class Told {
  public:
   // A backend also gets replies about others' servers and parties. Those are not `is_own`.
   void note(const proto::Message& message, bool is_own);
+  // `offered` is also the reply to an offer or a release that changed nothing, even during a game.
+  [[nodiscard]] bool is_free_after(const proto::Release* release,
+                                   const proto::Offered& reply) const;
 
   // The events that bring the connection up to this status, whose tickets are news to it.
   [[nodiscard]] std::vector<proto::Message> missed(Instant now, const proto::Status& status) const;
@@ -26,7 +29,12 @@ class Told {
   void note(const proto::Status& status);
   void note(proto::Duty duty, bool is_own);
 
-  std::map<ServerName, proto::Duty> duties_;
+  struct Server {
+    proto::Duty duty;
+    proto::Offered offer;
+  };
+
+  std::map<ServerName, Server> servers_;
   std::map<PlayerId, proto::Party> parties_;
 };
 

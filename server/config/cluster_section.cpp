@@ -105,6 +105,12 @@ void read_cluster(Section& top, const std::filesystem::path& folder, Config& con
   if (cluster.is_on()) {
     place_parties(section, config);
     check_fleets(top.section("queues"), config);
+    if (config.limits.grace < 3 * cluster.lease) {
+      top.section("limits").fail(
+          "grace_s", fmt::format("must be at least three times cluster.lease_s, so {}, or tickets "
+                                 "would end whenever their leader changes",
+                                 to_seconds(3 * cluster.lease)));
+    }
     Section journal = top.section("journal");
     if (config.journal.store == "memory")
       journal.fail("store", "cannot be \"memory\" in a cluster");

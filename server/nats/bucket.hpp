@@ -20,14 +20,14 @@ class Bucket {
     std::string value;
   };
 
-  // Creates it if need be, as Stream::create() would.
+  // It is created, as Stream::create() would, whenever it is found to be missing.
   Bucket(Connection& connection, const std::string& name, std::size_t replicas);
   Bucket(const Bucket&) = delete;
   Bucket& operator=(const Bucket&) = delete;
   ~Bucket();
 
   // From the replica that leads. Its successor may have other revisions, even lower ones.
-  [[nodiscard]] Entry get(const std::string& key) const;
+  [[nodiscard]] Entry get(const std::string& key);
   // It fails unless the key is still at this revision.
   Revision replace(const std::string& key, Revision revision, const std::string& value);
 

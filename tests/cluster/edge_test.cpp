@@ -126,6 +126,58 @@ TEST_F(Partitions, AReleaseThatNamesNoTicketIsNotRepeated) {
   EXPECT_THAT(news(ann), ElementsAre("shutting_down"));
 }
 
+TEST_F(Partitions, NorIsAnythingElseThatCouldDoHarm) {
+  loses = is_to_a_node;
+  send(ann, R"({"type":"withdraw","server":"s"})");
+  send(ann, R"({"type":"offer","server":"s"})");
+  send(bob, R"({"type":"backfill","server":"s","seats":1})");
+  pass(100ms);
+  fail_over();
+  EXPECT_THAT(news(ann), ElementsAre("shutting_down"));
+  EXPECT_THAT(news(bob), ElementsAre("shutting_down"));
+}
+
+TEST_F(Partitions, AGameThatFollowedARepeatedReleaseIsToldOnce) {
+  send(ann, R"({"type":"offer","server":"s","address":"here"})");
+  pass(100ms);
+  send(bob, R"({"type":"join","queue":"fleet","ticket":"first"})");
+  pass(2s);
+  news(ann);
+  loses = is_to_a_node;
+  send(ann, R"({"type":"release","server":"s","ticket":"first"})");
+  pass(100ms);
+  send(bob, R"({"type":"join","queue":"fleet","ticket":"second"})");
+  pass(2s);
+  fail_over();
+  EXPECT_EQ(std::get<proto::Offered>(inbox(ann).at(0).message).address, "here");
+  EXPECT_THAT(news(ann), ElementsAre("offered", "run", "offered"));
+  fail_over();
+  EXPECT_THAT(news(ann), IsEmpty());
+}
+
+TEST_F(Partitions, WhatAPausedNodeFindsOnWakingReplacesNobody) {
+  const std::string hello = R"({"type":"hello","resume":")" + std::string(32, 'c') + "\"}";
+  const Client before = connect(0, 'd');
+  const Client during = connect(0, 'e');
+  pass(100ms);
+  send(before, hello);
+  is_paused[0] = true;
+  pass(5s);
+  const Client live = connect(1, 'c');
+  pass(1s);
+  is_paused[0] = false;
+  send(during, hello);
+  const Client upgraded = connect(0, 'c');
+  pass(2s);
+  EXPECT_THAT(news(live), IsEmpty());
+  for (const Client stale : {before, during, upgraded}) {
+    EXPECT_THAT(news(stale), ElementsAre("shutting_down"));
+  }
+  connect(0, 'c');
+  pass(100ms);
+  EXPECT_THAT(news(live), ElementsAre("replaced"));
+}
+
 TEST_F(Partitions, ASubscriptionOutlastsALeader) {
   send(ann, R"({"type":"subscribe","topics":["decisions"],"queue":"duel"})");
   pass(100ms);

@@ -37,15 +37,15 @@ class Wired : public testing::Test {
 
   Client connect(std::uint32_t node, char key) {
     const Client client{node, ++connections_};
-    edges_[node].exchange().receive(
+    edges_[node].receive(
         now_,
         {{0, client.number}, net::Opened{{lobby::Roles::all()}, std::string(32, key), "\x7f\xff"}});
     return client;
   }
 
   void send(Client client, std::string_view json) {
-    edges_[client.node].exchange().receive(
-        now_, {{0, client.number}, net::Asked{proto::decode_request(json)}});
+    edges_[client.node].receive(now_,
+                                {{0, client.number}, net::Asked{proto::decode_request(json)}});
   }
 
   // What it has been sent since the last call: each type, or an error's code, and any ref.
@@ -61,6 +61,7 @@ class Wired : public testing::Test {
     return heard;
   }
 
+  const std::vector<net::Delivery>& inbox(Client client) { return inboxes_[client]; }
   const proto::Message& latest(Client client) { return inboxes_[client].back().message; }
 
   void pass(Duration span) {
@@ -84,6 +85,7 @@ class Wired : public testing::Test {
   // Whether a letter to this subject is lost.
   std::function<bool(const std::string& subject)> loses = [](const std::string&) { return false; };
   std::array<bool, 2> is_cut_off{};
+  std::array<bool, 2> is_paused{};
 
   Edge& edge(std::uint32_t node) { return edges_[node]; }
 
@@ -105,6 +107,7 @@ class Wired : public testing::Test {
   };
 
   void step_edge(std::uint32_t node) {
+    if (is_paused.at(node)) return;
     Edge& edge = edges_[node];
     for (const auto& [name, leader] : leaders_) {
       if (!is_cut_off.at(node)) edge.follow(now_, PartitionId{name}, leader->term);
@@ -129,7 +132,7 @@ class Wired : public testing::Test {
     leader.hub.deliver(std::exchange(leader.switchboard.deliveries(), {}), now_);
     for (const auto& [subject, bytes] : leader.hub.flush(now_, 200)) {
       const std::size_t node = subject.back() - '0';
-      if (is_cut_off.at(node) || loses(subject)) continue;
+      if (is_cut_off.at(node) || is_paused.at(node) || loses(subject)) continue;
       edges_[node].hear(now_, decode_packet(bytes).value_or(Packet{}));
     }
   }

@@ -49,6 +49,8 @@ TEST(Cluster, NamesEachMistake) {
   expect_refusal("cluster.password = 'p'", "needs cluster.user");
   expect_refusal("cluster.tls_key = 'k'", "go together");
   expect_refusal("cluster.patience_s = 1", "a number from 6");
+  expect_refusal("limits.grace_s = 0", "at least three times cluster.lease_s, so 6");
+  expect_refusal("cluster.lease_s = 20", "limits.grace_s must be");
   expect_refusal("journal.store = 'memory'", "in a cluster");
   expect_refusal("journal.fsync = true", "in a cluster");
 }

@@ -42,7 +42,7 @@ test("nodes are one service, and their metrics count nothing twice", async (t) =
   assert.equal(exported.stdout.match(/"join"/g)?.length, 2, exported.stderr);
 });
 
-test("when the leader dies its clients resume elsewhere, and the others notice nothing", async (t) => {
+test("a dead leader's clients resume elsewhere, and the others notice nothing", async (t) => {
   // With the least payload that makes sense, so that most things are sent in parts.
   const { config } = await startNats(t, "max_payload: 4096");
   const [leader, other] = [await startNode(t, config), await startNode(t, config)];
@@ -111,13 +111,44 @@ test("without NATS a node is not ready and refuses joins, and it resumes by itse
   await ann.next("matched");
 });
 
+test("a NATS that comes back empty, or without JetStream, is noticed", async (t) => {
+  const nats = await startNats(t);
+  const node = await startNode(t, nats.config);
+  await nats.stop();
+  nats.wipe();
+  await nats.start();
+  await until(() => node.log.join().includes("no longer leading"));
+  await until(async () => (await leads(node, "main")) && isReady(node));
+  await expectMatch(node, node);
+
+  await nats.stop();
+  const connected = (is) => async () => (await node.metric("bide_cluster_connected")) === is;
+  await until(connected(0));
+  await nats.start({ jetstream: false });
+  await until(connected(1));
+  await until(connected(0), 30_000);
+  assert.ok(!(await isReady(node)));
+});
+
+test("no node lets a reload take away a queue that is in use", async (t) => {
+  const { config } = await startNats(t);
+  const queues = `${config}queues = {duel = {}, other = {}}`;
+  const nodes = [await startNode(t, queues), await startNode(t, queues)];
+  await (await nodes[0].connect()).join({ rating: 1500 });
+  for (const node of nodes) {
+    await until(async () => (await node.stats()).queues.duel?.waiting === 1);
+    assert.match(await node.reload(`${config}queues.other = {}`), /"duel" is in use/);
+  }
+});
+
 test("nodes that disagree on a queue say so until a reload mends it", async (t) => {
   const { config } = await startNats(t);
   const first = await startNode(t, `${config}queues.duel.wait_cost = 2`);
   const second = await startNode(t, `${config}queues.duel.wait_cost = 3`);
   const disagrees = (node) => node.metric('bide_cluster_disagreement{queue="duel"}');
   await until(async () => (await disagrees(first)) && (await disagrees(second)));
-  await until(() => /disagree on the queue "duel".*wait_cost = 2.*wait_cost = 3/.test(first.log.join()));
+  const complaint = /disagree on the queue "duel".*wait_cost = 2.*wait_cost = 3/;
+  await until(() => complaint.test(first.log.join()));
 
   assert.match(await first.reload(`${config}queues.duel.partition = "x"`), /takes a restart/);
   await first.reload(`${config}queues.duel.wait_cost = 3.0`);
@@ -127,8 +158,8 @@ test("nodes that disagree on a queue say so until a reload mends it", async (t) 
 test("NATS may ask for a password, and for TLS both ways", async (t) => {
   const keys = scratchFolder(t);
   const made = await run("bash", ["-ec", `cd "$0"; for name in own other; do
-    openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -keyout $name.key -out $name.pem \\
-      -addext subjectAltName=DNS:localhost; done`, keys]);
+    openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=localhost -keyout $name.key \\
+      -out $name.pem -addext subjectAltName=DNS:localhost; done`, keys]);
   assert.equal(made.code, 0, made.stderr);
   const { port } = await startNats(t, `authorization { user: bide, password: hunter2 }
     tls { cert_file: "${keys}/own.pem", key_file: "${keys}/own.key", ca_file: "${keys}/own.pem"

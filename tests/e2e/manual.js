@@ -37,7 +37,7 @@ export function scratchCheckout(t) {
   return folder;
 }
 
-// Whatever is meant for port 7400 goes to this one, on loopback. A cluster's others go to free ones.
+// Whatever is meant for port 7400 goes to this one on loopback. Other ports go to free ones.
 export class Terminal {
   #jobs = [];
   #ports = {};

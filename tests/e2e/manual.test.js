@@ -9,7 +9,8 @@ import { assertValid, freePort, program, root, run, serve } from "./harness.js";
 import { commandsOf, pages, scratchCheckout, Terminal } from "./manual.js";
 
 // What builds or installs bide is run by CI itself, by tests/packages and by `./dev image`.
-const runElsewhere = /^(\.\/dev (build|test|package)|npm |cd |cmake |cpack |sudo |kubectl )|\bdocker /;
+const runElsewhere =
+  /^(\.\/dev (build|test|package)|npm |cd |cmake |cpack |sudo |kubectl )|\bdocker /;
 
 // Tests build and run these, so a snippet that is a part of one has been run.
 const testedFiles = ["examples", "client/cpp/examples", "tests/packages"]

@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { writeFileSync } from "node:fs";
+import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 
 import { freePort, scratchFolder, serve, until } from "./harness.js";
@@ -13,16 +13,17 @@ export async function startNats(t, settings = "") {
   const stop = async () => child.kill("SIGKILL") && once(child, "close");
   t.after(stop);
   const folder = scratchFolder(t);
-  writeFileSync(join(folder, "nats.conf"),
-    `listen: 127.0.0.1:${port}\njetstream { store_dir: "${folder}" }\n${settings}`);
-  const start = async () => {
+  const start = async ({ jetstream = true } = {}) => {
+    const store = jetstream ? `jetstream { store_dir: "${folder}" }` : "";
+    writeFileSync(join(folder, "nats.conf"), `listen: 127.0.0.1:${port}\n${store}\n${settings}`);
     child = spawn("nats-server", ["--config", join(folder, "nats.conf")]);
     let log = "";
     child.stderr.on("data", (text) => (log += text));
     await until(() => log.includes("Server is ready") || assert.equal(child.exitCode, null, log));
   };
   await start();
-  return { port, start, stop, config: `cluster.nats = "nats://127.0.0.1:${port}"\n` };
+  const wipe = () => rmSync(join(folder, "jetstream"), { recursive: true });
+  return { port, start, stop, wipe, config: `cluster.nats = "nats://127.0.0.1:${port}"\n` };
 }
 
 export const isReady = async (node) => (await node.get("/readyz")).ok;
