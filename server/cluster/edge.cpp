@@ -53,7 +53,9 @@ void Edge::begin_session(Partition partition, Term term) {
 void Edge::hear(Instant now, const Packet& packet) {
   stay_awake(now);
   const auto link = std::ranges::find(links_, packet.session, &Link::session);
-  if (link == links_.end() || !link->channel) return;
+  if (link == links_.end()) return;
+  std::optional<Channel>& channel = link->channel;
+  if (!channel) return;
   const auto partition = static_cast<Partition>(link - links_.begin());
   if (packet.is_over) {
     begin_session(partition, link->term);
@@ -61,7 +63,7 @@ void Edge::hear(Instant now, const Packet& packet) {
   }
   link->heard = link->patient_from = now;
   link->was_ever_heard = true;
-  for (const std::string& frame : link->channel->receive(now, packet.segment)) {
+  for (const std::string& frame : channel->receive(now, packet.segment)) {
     exchange_.hear(now, partition, read_turn(frame));
   }
 }

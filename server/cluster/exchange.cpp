@@ -123,8 +123,9 @@ void Exchange::ask(Line& line, net::Asked asked) {
       refuse(out_of_reach(*request));
     }
   }
-  if (call.refusal && is_any_of<proto::Hello, proto::GetStatus, proto::Subscribe>(*request))
+  if (call.refusal && is_any_of<proto::Hello, proto::GetStatus, proto::Subscribe>(*request)) {
     call.asked.clear();
+  }
   if (call.asked.empty()) return;
   call.shrug = is_any_of<proto::Accept, proto::Decline>(*request) ? ErrorCode::too_late
                                                                   : ErrorCode::unknown_ticket;

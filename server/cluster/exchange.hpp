@@ -72,7 +72,7 @@ class Exchange {
   void ask(Line& line, net::Asked asked);
   void pass_on(Line& line);
   bool pass_on_events(Line& line);
-  net::Delivery reply_to(Line& line, Call& call);
+  static net::Delivery reply_to(Line& line, Call& call);
   bool send(Line& line, net::Delivery delivery);
   void hang_up(Line& line, const std::string& why);
   void close(Line& line);

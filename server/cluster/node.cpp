@@ -145,8 +145,9 @@ class Node final : public net::Core {
   }
 
   void flush() {
-    if (has_shut_down_)
+    if (has_shut_down_) {
       edge_.exchange().hang_up_on_all("this node is shutting down: connect again");
+    }
     const Instant now = clock_.now();
     const bool reaches = nats_.is_connected() && !is_cut_off(now) && has_jetstream();
     if (std::exchange(reaches_nats_, reaches) != reaches) {
@@ -188,7 +189,9 @@ class Node final : public net::Core {
     }
     share_out(now);
     flush();
-    if (fatal_error_.empty() && !(fatal_error_ = nats_.fatal_error()).empty()) outlets_.halt();
+    if (!fatal_error_.empty()) return;
+    fatal_error_ = nats_.fatal_error();
+    if (!fatal_error_.empty()) outlets_.halt();
   }
 
   void report(Instant now) {

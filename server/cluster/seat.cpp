@@ -87,7 +87,7 @@ void Seat::lead(Lease& lease, journal::Recovery head_start, const std::stop_toke
   spdlog::info("has the lease of {}, and reads its journal", partition_);
   holds_lease_ = true;
   is_resigning_ = false;
-  std::stop_source term;
+  const std::stop_source term;
   auto recovery = std::async(std::launch::async, &Seat::begin_term, this, std::move(head_start),
                              term.get_token());
   const auto has_failed = [&] {

@@ -75,7 +75,7 @@ class Seat {
   std::atomic<Wish> wish_ = Wish::abstain;
   std::atomic<bool> is_resigning_ = false;
   std::atomic<bool> holds_lease_ = false;
-  std::atomic<Clock::time_point> ailing_until_{};
+  std::atomic<Clock::time_point> ailing_until_ = Clock::time_point::min();
   std::atomic<Clock::time_point> answered_{Clock::now()};
   std::string last_complaint_;
 

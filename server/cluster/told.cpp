@@ -124,8 +124,9 @@ Messages Told::missed(Instant now, const proto::Status& status) const {
   auto left = parties_;
   for (const proto::Party& party : status.parties) {
     const auto before = left.extract(party.player);
-    if (!before || proto::encode(before.mapped()) != proto::encode(party))
+    if (!before || proto::encode(before.mapped()) != proto::encode(party)) {
       missed.emplace_back(party);
+    }
   }
   for (const auto& [player, party] : left) missed.emplace_back(proto::Party{player});
   return missed;

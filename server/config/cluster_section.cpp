@@ -69,8 +69,9 @@ void place_parties(Section& section, Config& config) {
       with_teams.insert(cluster.queues.at(id).partition);
     }
   }
-  if (with_teams.size() < 2)
+  if (with_teams.size() < 2) {
     cluster.party_partition = *(with_teams.empty() ? all : with_teams).begin();
+  }
   section.read("party_partition", cluster.party_partition);
   if (cluster.party_partition.empty()) {
     section.fail("party_partition",
@@ -111,9 +112,10 @@ void read_cluster(Section& top, const std::filesystem::path& folder, Config& con
                                  "would end whenever their leader changes",
                                  to_seconds(3 * cluster.lease)));
     }
-    Section journal = top.section("journal");
-    if (config.journal.store == "memory")
+    const Section journal = top.section("journal");
+    if (config.journal.store == "memory") {
       journal.fail("store", "cannot be \"memory\" in a cluster");
+    }
     if (config.journal.settings.fsync) {
       journal.fail("fsync", "has no use in a cluster, where NATS decides when to sync");
     }

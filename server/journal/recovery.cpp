@@ -11,7 +11,10 @@ bool Recovery::read(Store& store, bool looks_ahead) {
   const std::optional<Header> last = store.last();
   if (!last || last->sequence < last_.sequence) *this = {};  // It has been deleted.
   if (!last) return false;
-  if (next_ && next_->from == last->recover_from) whole_ = *std::exchange(next_, std::nullopt);
+  if (next_ && next_->from == last->recover_from) {
+    whole_ = std::move(*next_);
+    next_.reset();
+  }
   if (!looks_ahead || whole_.from != last->recover_from) next_.reset();
   if (whole_.from != last->recover_from) {
     whole_ = {last->recover_from};

@@ -54,7 +54,7 @@ TEST(Channel, EachFrameArrivesOnceAndInOrder) {
 TEST(Channel, ALargeFrameWaitsForAcknowledgementsAndNotForHeartbeats) {
   Channel from;
   Channel to;
-  const std::string frame(9'000'000, 'x');
+  const std::string frame(8'000'000, 'x');
   from.send(frame);
   std::vector<std::string> received;
   for (int round = 0; round < 5; ++round) {

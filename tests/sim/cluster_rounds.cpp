@@ -111,8 +111,9 @@ class Cluster {
   };
 
   void start(Node& node) {
-    if (node.process)
+    if (node.process) {
       std::ofstream{node.folder / "earlier", std::ios::app} << read_text_file(node.folder / "log");
+    }
     node.process.emplace(std::vector<std::string>{program_, "serve", "--dev", "--config=bide.toml",
                                                   fmt::format("--listen=127.0.0.1:{}", node.port)},
                          node.folder);

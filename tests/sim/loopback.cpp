@@ -79,8 +79,9 @@ Port spare_port() {
 std::string http_get(Port port, std::string_view path) {
   const Socket socket = Socket::to(port);
   std::string response;
-  if (!socket.write(fmt::format("GET {} HTTP/1.0\r\nHost: localhost\r\n\r\n", path)))
+  if (!socket.write(fmt::format("GET {} HTTP/1.0\r\nHost: localhost\r\n\r\n", path))) {
     return response;
+  }
   for (std::string more = socket.read(); !more.empty(); more = socket.read()) response += more;
   return response;
 }

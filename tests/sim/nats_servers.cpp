@@ -10,8 +10,9 @@ namespace bide::sim {
 
 std::string nats_urls(const std::vector<Port>& ports) {
   std::string urls;
-  for (const Port port : ports)
+  for (const Port port : ports) {
     urls += fmt::format("{}nats://127.0.0.1:{}", urls.empty() ? "" : ",", port);
+  }
   return urls;
 }
 

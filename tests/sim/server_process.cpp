@@ -24,8 +24,9 @@ ServerProcess::ServerProcess(const std::string& program, const std::filesystem::
 
 ServerProcess::ServerProcess(std::vector<std::string> command, const std::filesystem::path& folder)
     : log_(folder / "log") {
-  if (command.front().find('/') != std::string::npos)
+  if (command.front().find('/') != std::string::npos) {
     command.front() = std::filesystem::absolute(command.front());
+  }
   std::vector<char*> arguments(command.size() + 1);
   std::ranges::transform(command, arguments.begin(), [](std::string& word) { return word.data(); });
   const int log = ::open(log_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0644);
