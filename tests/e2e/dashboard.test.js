@@ -3,6 +3,7 @@ import { test } from "node:test";
 
 import { openPage } from "./browser.js";
 import { serve, until } from "./harness.js";
+import { startNats, startNode } from "./nats.js";
 import { jwt, secret } from "./tokens.js";
 
 const markup = `<img src=x onerror="window.ran=1"><b>"&amp;'</b>`;
@@ -40,6 +41,20 @@ test("a visitor joins by keyboard and sees the match, with names as plain text",
   await shows(page, "#figures .headline", /\d\.\d\d×/);
   assert.equal(await page.locator("main :is(img, b, i)").count(), 0);
   assert.equal(await page.evaluate("window.ran"), undefined);
+});
+
+test("a node shows every partition, and other nodes' players", async (t) => {
+  const config = `${(await startNats(t)).config}queues = {duel = {}, far = {partition = "far"}}`;
+  const [first, , last] = [
+    await startNode(t, config), await startNode(t, config), await startNode(t, config),
+  ];
+  const page = await visit(t, last);
+  await shows(page, "body", "far");
+  await (await first.connect()).join({ player: "ann", rating: 1500 });
+  await page.locator("summary").press("Enter");
+  await shows(page, "#tickets", "ann");
+  await (await first.connect()).join({ player: "bob", rating: 1502 });
+  await shows(page, "#decisions", "bob");
 });
 
 test("the page's own policy forbids markup from strings", async (t) => {
