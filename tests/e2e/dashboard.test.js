@@ -45,9 +45,13 @@ test("a visitor joins by keyboard and sees the match, with names as plain text",
 
 test("a node shows every partition, and other nodes' players", async (t) => {
   const config = `${(await startNats(t)).config}queues = {duel = {}, far = {partition = "far"}}`;
-  const [first, , last] = [
+  const [first, heir, last] = [
     await startNode(t, config), await startNode(t, config), await startNode(t, config),
   ];
+  // A handover would lose the decisions that the page is to show.
+  const led = async (node) =>
+    (await (await node.get("/metrics")).text()).match(/^bide_cluster_leader.* 1$/gm)?.length ?? 0;
+  await until(async () => (await led(first)) === 1 && (await led(heir)) + (await led(last)) === 1);
   const page = await visit(t, last);
   await shows(page, "body", "far");
   await (await first.connect()).join({ player: "ann", rating: 1500 });
