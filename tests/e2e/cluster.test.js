@@ -68,6 +68,7 @@ test("the node that stands by takes over, and another stands by in its place", a
   await ann.join({ rating: 1500 });
 
   leader.child.kill("SIGTERM");
+  await leader.exited;
   await standsBy(third);
   await (await heir.connect()).join({ rating: 1500 });
   await ann.next("matched");
