@@ -34,9 +34,8 @@ test("nodes are one service, and their metrics count nothing twice", async (t) =
   await watcher.ask({ type: "cancel", ticket: "none" }, "error");
   assert.equal(await sum('bide_errors_total{code="unknown_ticket"}'), 1);
   await watcher.ask({ type: "subscribe", topics: ["metrics"], queue: "duel" }, "subscribed");
-  const { connections, queues } = await watcher.next("metrics");
-  assert.ok(connections >= 2);
-  assert.deepEqual(Object.keys(queues), ["duel"]);
+  await until(async () => (await watcher.next("metrics")).connections === 3);
+  assert.deepEqual(Object.keys((await watcher.next("metrics")).queues), ["duel"]);
 
   const exported = await run(program("bide"), ["export", "--config", nodes[0].file]);
   assert.equal(exported.stdout.match(/"join"/g)?.length, 2, exported.stderr);
